@@ -1,0 +1,10 @@
+"""The scenarios that come with Skytwin."""
+
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+STARTER = _HERE / "starter.yaml"
+
+
+def bundled() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_HERE / "library").glob("*.yaml"))}

@@ -1,0 +1,21 @@
+"""Independent random streams from one seed, so that no source of chance disturbs another."""
+
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class Source(IntEnum):
+    ARRIVALS = 0
+    FAILURES = 1
+    LINK = 2
+    PLANNER = 3
+
+
+def stream(seed: int, source: Source, name: str = "") -> "Generator":
+    """The stream of one source, or of one named member of it, such as a UAV or a radio channel."""
+    import numpy as np
+
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(source), *name.encode())))

@@ -1,0 +1,65 @@
+"""What is wrong with a user's input: where, why, and what to do about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+_MOST_LISTED = 30
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, or a flag such as `--set`, and a line in it."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}, line {self.line}"
+
+
+@dataclass(frozen=True)
+class Fault:
+    place: Place
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}. {self.remedy}"
+
+
+class InputError(Exception):
+    """A scenario, table or log was refused. `faults` holds every fault that was found."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = list(dict.fromkeys(faults))
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:_MOST_LISTED]]
+        if len(self.faults) > _MOST_LISTED:
+            lines.append(f"... and {len(self.faults) - _MOST_LISTED} more.")
+        return "\n".join(lines)
+
+
+class BadValue(ValueError):
+    """A fault in one value, raised by code that does not know where the value stands."""
+
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+
+    def at(self, place: Place) -> Fault:
+        return Fault(place, self.cause, self.remedy)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A remedy that names the known word nearest to `word`, or else lists the known words."""
+    by_folded = {name.casefold(): name for name in known}
+    if nearest := get_close_matches(word.casefold(), by_folded, n=1):
+        return f"Did you mean '{by_folded[nearest[0]]}'?"
+    if not by_folded:
+        return "None is defined."
+    names = list(by_folded.values())
+    return f"Use one of: {', '.join(names[:30])}{', ...' if len(names) > 30 else '.'}"

@@ -1,0 +1,70 @@
+"""Amounts of goods: counts of named items, and loose `mass` (kg) and `volume` (litres)."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+Goods = dict[str, float]
+
+LOOSE = ("mass", "volume")
+TRACE = 1e-9
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The mass and volume of one unit of each kind of goods: loose mass, loose volume, then the items."""
+
+    units: Mapping[str, tuple[float, float]]
+
+    @classmethod
+    def of(cls, items: Mapping[str, tuple[float, float]]) -> "Catalogue":
+        return cls({"mass": (1.0, 0.0), "volume": (0.0, 1.0), **items})
+
+    def mass(self, goods: Goods) -> float:
+        return sum([self.units[kind][0] * amount for kind, amount in goods.items()], 0.0)
+
+    def volume(self, goods: Goods) -> float:
+        return sum([self.units[kind][1] * amount for kind, amount in goods.items()], 0.0)
+
+    def loose(self, goods: Goods) -> Goods:
+        return tidy({"mass": self.mass(goods), "volume": self.volume(goods)})
+
+    @property
+    def staple(self) -> str:
+        """What a fully loaded UAV carries when none of its stops asks for anything."""
+        return next((kind for kind in self.units if kind not in LOOSE), "mass")
+
+
+def tidy(goods: Goods) -> Goods:
+    return {kind: amount for kind, amount in goods.items() if amount > TRACE}
+
+
+def total(parts: Iterable[Goods]) -> Goods:
+    summed: Goods = {}
+    for part in parts:
+        for kind, amount in part.items():
+            summed[kind] = summed.get(kind, 0.0) + amount
+    return summed
+
+
+def without(goods: Goods, taken: Goods) -> Goods:
+    return tidy({kind: amount - taken.get(kind, 0.0) for kind, amount in goods.items()})
+
+
+def common(first: Goods, second: Goods) -> Goods:
+    return tidy({kind: min(amount, second.get(kind, 0.0)) for kind, amount in first.items()})
+
+
+def covers(goods: Goods, wanted: Goods, tolerance: float = 1e-7) -> bool:
+    return all(goods.get(kind, 0.0) >= amount - tolerance for kind, amount in wanted.items())
+
+
+def share_of(delivered: Goods, collected: Goods, demand: Goods, pickup: Goods) -> float:
+    """How much of a need these goods meet: the mean share over the kinds it asks for. An empty need is met whole."""
+    shares = [min(1.0, delivered.get(kind, 0.0) / amount) for kind, amount in demand.items()]
+    shares += [min(1.0, collected.get(kind, 0.0) / amount) for kind, amount in pickup.items()]
+    return sum(shares) / len(shares) if shares else 1.0
+
+
+def describe(goods: Goods) -> str:
+    labels = {"mass": "kg", "volume": "L"}
+    return ", ".join(f"{amount:.4g} {labels.get(kind, kind)}" for kind, amount in goods.items()) or "nothing"

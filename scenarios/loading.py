@@ -1,0 +1,120 @@
+"""From a file, a bundled name or plain data to a checked scenario."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from scenarios import checks, documents
+from scenarios.bundled import bundled
+from scenarios.documents import Section
+from scenarios.faults import BadValue, Fault, InputError, Place, suggest
+from scenarios.overrides import apply
+from scenarios.schema.scenario import Origin, Outline, Scenario, start_minutes
+from scenarios.schema.values import Reading
+from scenarios.target_entries import TargetReader
+from scenarios.text_files import read_text
+from scenarios.validation import Invalid, validate
+
+ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+
+
+def load(source: ScenarioSource, *, seed: int | None = None, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario, or raise `InputError` with every fault found.
+
+    `source` is a path, the name of a bundled scenario, a mapping with a file's keys, or a loaded scenario.
+    `overrides` maps dotted keys to values, as in `{"twin.delay": "30 s"}`.
+    """
+    if isinstance(source, Scenario) and seed is None and not overrides and _is_as_loaded(source):
+        return source
+    document, folder = _document(source)
+    apply(document, overrides or {})
+    if seed is not None:
+        document.put("seed", seed, Place("--seed"))
+    return _read(document, folder)
+
+
+def _is_as_loaded(scenario: Scenario) -> bool:
+    """False for a copy with changed fields, which no longer is what its file says."""
+    return scenario._origin.fields == dict(scenario)
+
+
+def _document(source: ScenarioSource) -> tuple[Section, Path]:
+    if isinstance(source, Scenario):
+        if _is_as_loaded(source):
+            return documents.adopt(source._origin.document, Place("scenario")), source._origin.folder
+        source = source.as_document()
+    if isinstance(source, Mapping):
+        return documents.adopt(source if isinstance(source, dict) else dict(source), Place("scenario")), Path()
+    path = _find(os.fspath(source))
+    document = documents.parse(read_text(path), str(path))
+    if not isinstance(document, Section):
+        remedy = "It needs `bases`, `fleet` and `targets`; `skytwin new` writes a starter."
+        raise InputError(Fault(Place(str(path), 1), "this is not a scenario", remedy))
+    if "name" not in document:
+        document.put("name", path.stem, document.place)
+    # The copy also parts what aliases share, so that an override changes one place only.
+    return documents.adopt(document, document.place), path.parent
+
+
+def _find(name: str) -> Path:
+    library = bundled()
+    if name in library and not Path(name).is_file():
+        return library[name]
+    if not Path(name).exists():
+        raise InputError(Fault(Place(name), "there is no such file or bundled scenario", suggest(name, library)))
+    return Path(name)
+
+
+def _read(document: Section, folder: Path) -> Scenario:
+    reading = Reading(document.place, _start(document))
+    outline, faults = _outline(document, reading)
+    # A horizon that could not be read is one fault, not also a missing horizon.
+    horizon = outline.horizon if outline else None
+    if horizon is None and faults:
+        horizon = 0.0
+    reader = TargetReader(folder, reading, outline.seed if outline else 0, horizon)
+    reader.read(document)
+    faults += reader.faults
+    if outline is None:
+        raise InputError(*_in_order(faults))
+    scenario = Scenario.model_construct(**dict(outline), targets=reader.targets)
+    scenario._origin = Origin(document, folder, dict(scenario), reader.places, reading.warnings)
+    faults += checks.check_names(scenario, all_targets_read=not reader.faults and horizon != 0)
+    faults += checks.check_positions(scenario)
+    if faults := faults or list(checks.check_sense(scenario)):
+        raise InputError(*_in_order(faults))
+    reading.warnings[:] = dict.fromkeys([*reading.warnings, *checks.doubts(scenario)])
+    return scenario
+
+
+def _start(document: Section) -> float | None:
+    if document.get("start") is None:
+        return None
+    try:
+        return start_minutes(document["start"])
+    except BadValue:
+        # The outline reports it; midnight keeps every clock time from being reported too.
+        return 0.0
+
+
+def _outline(document: Section, reading: Reading) -> tuple[Outline | None, list[Fault]]:
+    """The outline and its faults. Keys at fault are set aside where that lets the names still be checked."""
+    rest = documents.adopt({key: value for key, value in document.items() if key != "targets"}, document.place)
+    rest.places = document.places
+    try:
+        return validate(Outline, rest, reading), []
+    except Invalid as invalid:
+        faults, paths = invalid.faults, invalid.paths
+    for path in paths:
+        parent = documents.follow(rest, path[:-1])[0]
+        if path and isinstance(parent, dict) and path[-1] not in ("id", "count", "items", "regions"):
+            parent.pop(path[-1], None)
+    try:
+        return validate(Outline, rest, reading), faults
+    except Invalid:
+        return None, faults
+
+
+def _in_order(faults: list[Fault]) -> list[Fault]:
+    return sorted(faults, key=lambda fault: (fault.place.file, fault.place.line or 0))

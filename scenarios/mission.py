@@ -1,0 +1,205 @@
+"""A scenario laid on the flat map: the public setting, and the true course of events that only the world may read."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from scenarios import geography, periodic
+from scenarios.chance import Source, stream
+from scenarios.geography import Chart
+from scenarios.goods import Catalogue
+from scenarios.schema.fleet import Fleet
+from scenarios.schema.happenings import Threat
+from scenarios.schema.scenario import Scenario
+from scenarios.schema.targets import Target
+from scenarios.schema.values import Position
+from scenarios.setting import Base, Point, Setting, Uav, between, power_factor
+from scenarios.sites import STILL, Hazard, Lobe, Part, Site
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A point of a track, and the drift from there on."""
+
+    time: float
+    at: Point
+    drift: Point
+
+
+@dataclass(frozen=True)
+class TargetScript:
+    site: Site
+    hidden: bool
+    turns: tuple[Turn, ...]
+
+
+@dataclass(frozen=True)
+class ThreatScript:
+    hazard: Hazard
+    starts: float
+    ends: float
+
+
+class Mission:
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.chart = chart_of(scenario)
+        self.setting = _setting(scenario, self.chart)
+        self.targets = [self._target(target) for target in scenario.targets]
+        self.threats = [self._threat(threat, number) for number, threat in enumerate(scenario.threats, 1)]
+
+    @property
+    def briefed_sites(self) -> list[Site]:
+        return [target.site for target in self.targets if target.site.appeared == 0 and not target.hidden]
+
+    @property
+    def briefed_hazards(self) -> list[Hazard]:
+        return [threat.hazard for threat in self.threats if threat.starts == 0]
+
+    def sampled_failures(self) -> dict[str, float]:
+        """When each UAV fails. Each has a stream of its own, so a larger fleet keeps the same failures."""
+        if self.scenario.failures is None:
+            return {}
+        mean = self.scenario.failures.mean_time_between
+        return {uav: stream(self.scenario.seed, Source.FAILURES, uav).exponential(mean) for uav in self.setting.uavs}
+
+    def _target(self, target: Target) -> TargetScript:
+        first, *turns = self._course(target)
+        site = Site(
+            id=target.id,
+            at=first.at,
+            since=target.appears,
+            drift=first.drift,
+            appeared=target.appears,
+            priority=target.priority,
+            demand=target.demand,
+            pickup=self.setting.catalogue.loose(target.pickup),
+            split=target.split,
+            service=target.service,
+            window=target.window,
+            due=target.due,
+            early_cost=target.early_cost,
+            late_cost=target.late_cost,
+            reward=target.reward,
+            region=region_of(target, self.scenario),
+            team=tuple(Part(part.role, part.work, part.after) for part in target.team),
+            max_risk=target.max_risk,
+        )
+        return TargetScript(site, target.hidden, tuple(turns))
+
+    def _course(self, target: Target) -> list[Turn]:
+        """The target's motion from the moment it appears."""
+        begins = target.appears
+        points = [(point.time, self.chart.point(point.at)) for point in target.track]
+        earlier, later = [p for p in points if p[0] <= begins], [p for p in points if p[0] > begins]
+        if target.at is not None:
+            at = self.chart.point(target.at)
+        elif earlier and later:
+            at = between(earlier[-1][1], later[0][1], (begins - earlier[-1][0]) / (later[0][0] - earlier[-1][0]))
+        else:
+            at = (earlier[-1] if earlier else later[0])[1]
+        if not later:
+            return [Turn(begins, at, drift_of(target.velocity or (0.0, 0.0)))]
+        turns = [
+            Turn(t0, a, ((b[0] - a[0]) / (t1 - t0), (b[1] - a[1]) / (t1 - t0), (b[2] - a[2]) / (t1 - t0)))
+            for (t0, a), (t1, b) in pairwise([(begins, at), *later])
+        ]
+        return [*turns, Turn(*later[-1], STILL)]
+
+    def _threat(self, threat: Threat, number: int) -> ThreatScript:
+        x, y, _ = STILL if threat.at is None else self.chart.point(threat.at)
+        radius = threat.radius or 0.0
+        lobes = [Lobe(b.weight, (x + b.offset[0], y + b.offset[1]), b.sigma, b.correlation) for b in threat.lobes]
+        if threat.kind == "tower" and not lobes:
+            lobes = [Lobe(0.5, (x, y), (sigma, sigma), 0.0) for sigma in (radius / 3, radius / 6)]
+        hazard = Hazard(
+            id=threat.id or f"{threat.kind}-{number}",
+            kind=threat.kind,
+            centre=(x, y),
+            radius=radius,
+            polygon=tuple(self.chart.point(corner)[:2] for corner in threat.polygon or ()),
+            margin=threat.margin,
+            level=1.0 if threat.rain else (threat.wind or 0.0) / 5,
+            height=threat.height or 0.0,
+            lobes=tuple(lobes),
+        )
+        return ThreatScript(hazard, threat.from_, _limit(threat.until))
+
+
+def drift_of(velocity: tuple[float, float]) -> Point:
+    return velocity[0] / 60, velocity[1] / 60, 0.0
+
+
+def first_position(target: Target) -> Position:
+    return target.track[0].at if target.at is None else target.at
+
+
+def chart_of(scenario: Scenario) -> Chart:
+    """Centred on what is known at time 0 alone, so that the future cannot shift even a last digit."""
+    known = [t.at for t in scenario.targets if t.at is not None and t.appears == 0 and not t.hidden]
+    return Chart.around([base.at for base in scenario.bases] + known)
+
+
+def region_of(target: Target, scenario: Scenario) -> str | None:
+    inside = (r.id for r in scenario.regions if r.area and geography.contains(r.area, first_position(target)))
+    return target.region or next(inside, None)
+
+
+def _setting(scenario: Scenario, chart: Chart) -> Setting:
+    choose = scenario.planner.choose
+    weights = dict(zip(scenario.objectives, choose, strict=True)) if isinstance(choose, list) else choose
+    return Setting(
+        bases={b.id: Base(b.id, chart.point(b.at), b.loading, b.recharge, b.pads) for b in scenario.bases},
+        uavs={name: _uav(name, kind, scenario.bases[0].id) for kind in scenario.fleet for name in kind.ids},
+        regions={
+            r.id: periodic.Region.of(r.rate, r.consumption, r.threshold, r.period, r.reward.A, r.reward.B)
+            for r in scenario.regions
+        },
+        catalogue=catalogue_of(scenario),
+        horizon=_limit(scenario.horizon),
+        windows=scenario.windows,
+        weights=dict(scenario.priority_weights),
+        overload_cost=(scenario.soft_limits.payload, scenario.soft_limits.volume),
+        threat_aversion=scenario.threat_aversion,
+        delay=scenario.twin.delay,
+        objectives=tuple(scenario.objectives),
+        choose=weights if isinstance(weights, str) else {str(name): weight for name, weight in weights.items()},
+    )
+
+
+def catalogue_of(scenario: Scenario) -> Catalogue:
+    return Catalogue.of({name: (item.mass, item.volume) for name, item in scenario.items.items()})
+
+
+def _uav(name: str, kind: Fleet, first_base: str) -> Uav:
+    usable, power = 1 - kind.reserve.share, kind.power
+    return Uav(
+        id=name,
+        base=kind.base or first_base,
+        end=kind.end or kind.base or first_base,
+        role=kind.role,
+        km_per_minute=kind.speed / 60,
+        altitude=kind.altitude,
+        payload=_limit(kind.payload),
+        volume=_limit(kind.volume),
+        range=_limit(kind.range) * usable - kind.reserve.range,
+        endurance=_limit(kind.endurance) * usable - kind.reserve.endurance,
+        battery=_limit(kind.battery) * usable - kind.reserve.battery,
+        full_endurance=_limit(kind.endurance),
+        full_battery=_limit(kind.battery),
+        frame_mass=power.frame_mass if power else 0.0,
+        power_factor=power_factor(power.rotors, power.disc_area, power.efficiency) if power else 0.0,
+        lands_at_targets=kind.lands_at_targets,
+        sorties=_limit(kind.sorties),
+        loads_full=kind.load == "full",
+        stock=kind.stock,
+        detection_radius=kind.detection_radius,
+        fixed_cost=kind.fixed_cost,
+        cost_per_km=kind.cost_per_km,
+        cost_per_kg_km=kind.cost_per_kg_km,
+        value=kind.value,
+    )
+
+
+def _limit(value: float | None) -> float:
+    return math.inf if value is None else value

@@ -1,0 +1,79 @@
+"""Change a scenario's keys from outside its file, as `--set` does."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from scenarios import documents
+from scenarios.documents import Section
+from scenarios.faults import Fault, InputError, Place, suggest
+
+_SHARED_PLANNER_KEYS = ("evaluations", "seconds", "choose")
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Read `KEY=VALUE` texts, whose values are YAML."""
+    overrides = {}
+    for setting in settings:
+        path, equals, value = setting.partition("=")
+        if not equals or not path.strip():
+            raise InputError(Fault(Place(f"--set {setting}"), "this is not KEY=VALUE", "Write --set twin.delay=30s."))
+        overrides[path.strip()] = documents.parse(value, f"--set {path.strip()}", numbered=False)
+    return overrides
+
+
+def apply(document: Section, overrides: Mapping[str, Any]) -> None:
+    """Set each dotted path. A list entry is named by its id, its index from 0 or `*`; None removes a key."""
+    faults = []
+    # A new planner drops the old one's parameters, so it comes before any new parameter.
+    for path in sorted(overrides, key=lambda path: path != "planner.name"):
+        place = Place(f"--set {path}")
+        steps = path.split(".")
+        if steps[0] == "planner" and len(steps) > 1:
+            _open_planner(document, overrides[path] if path == "planner.name" else None)
+        try:
+            _set(document, steps, overrides[path], place)
+        except InputError as error:
+            faults += error.faults
+    if faults:
+        raise InputError(*faults)
+
+
+def _open_planner(document: Section, new_name: object) -> None:
+    planner = document.get("planner")
+    if isinstance(planner, str):
+        planner = document["planner"] = documents.adopt({"name": planner}, document.places["planner"])
+    if isinstance(planner, dict) and new_name is not None and planner.get("name", new_name) != new_name:
+        for key in [key for key in planner if key not in _SHARED_PLANNER_KEYS]:
+            del planner[key]
+
+
+def _set(node: Any, steps: list[str], value: Any, place: Place) -> None:
+    step, rest = steps[0], steps[1:]
+    if isinstance(node, list):
+        for index in _entries(node, step, place):
+            if rest:
+                _set(node[index], rest, value, place)
+            else:
+                node[index] = documents.adopt(value, place)
+    elif not isinstance(node, Section):
+        raise InputError(Fault(place, f"what comes before '{step}' is a single value", "Set that value as a whole."))
+    elif rest:
+        if node.get(step) is None:
+            node.put(step, Section(place), place)
+        _set(node[step], rest, value, place)
+    elif value is None and step in node:
+        del node[step]
+    else:
+        node.put(step, documents.adopt(value, place), place)
+
+
+def _entries(entries: list[Any], step: str, place: Place) -> list[int]:
+    ids = [str(entry.get("id", "")) if isinstance(entry, dict) else "" for entry in entries]
+    if step == "*":
+        return list(range(len(entries)))
+    if step and step in ids:
+        return [ids.index(step)]
+    if step.isdecimal() and int(step) < len(entries):
+        return [int(step)]
+    known = [name or str(index) for index, name in enumerate(ids)]
+    raise InputError(Fault(place, f"the list has no entry '{step}'", suggest(step, known)))

@@ -1,0 +1,131 @@
+"""The scenario as a whole."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, PrivateAttr, WithJsonSchema, field_validator
+
+from scenarios import times
+from scenarios.documents import KeyPath, Section, follow
+from scenarios.faults import BadValue, Fault, Place
+from scenarios.goods import LOOSE
+from scenarios.schema import values as v
+from scenarios.schema.command import Objective, PlannerChoice, PlannerOrName, Replan, Twin
+from scenarios.schema.fleet import Base, Fleet, Item
+from scenarios.schema.happenings import Event, Failures, Threat
+from scenarios.schema.targets import Region, Target, TargetSource
+from scenarios.schema.values import Model, key, one_of
+from scenarios.units import show
+
+FORMAT = 1
+
+
+def start_minutes(value: object) -> float:
+    clock = times.time_of_day(value)
+    if clock is None or clock[1] is not None:
+        raise BadValue(f"{show(value)} is not a time of day", "Write one such as 9:00.")
+    return clock[0] % times.DAY
+
+
+def _start(value: object) -> str:
+    start_minutes(value)
+    return "".join(str(value))
+
+
+class PriorityWeights(Model):
+    A: v.PositiveNumber = key("Weight of priority A.", 9.0)
+    B: v.PositiveNumber = key("Weight of priority B.", 3.0)
+    C: v.PositiveNumber = key("Weight of priority C.", 1.0)
+
+
+class SoftLimits(Model):
+    payload: v.Number | None = key("Payloads may be exceeded, at this cost a kg of each sortie's peak.", None)
+    volume: v.Number | None = key("Volumes may be exceeded, at this cost a litre.", None)
+
+
+class Outline(Model):
+    """Everything but the targets, which are read entry by entry."""
+
+    format: int = key("The version of this format.", FORMAT)
+    name: v.Name = key("Its name. Default: the file's.", "scenario")
+    description: str = key("One line on what it shows.", "")
+    seed: int = key("The seed of all chance.", 0, ge=0, lt=2**63)
+    start: Annotated[str, BeforeValidator(_start), WithJsonSchema({"type": "string", "x-kind": "clock time"})] | None = (
+        key("The time of day at time 0, which allows clock times.", None)
+    )
+    horizon: v.Time | None = key("No service starts later.", None)
+    items: dict[v.Name, Item] = key("Kinds of goods, by name.", {})
+    bases: list[Base] = key("Where UAVs load and recharge.", min_length=1)
+    fleet: list[Fleet] = key("The UAVs.", min_length=1)
+    regions: list[Region] = key("Regions of periodic demand.", [])
+    threats: list[Threat] = key("No-fly zones, weather, towers and upland.", [])
+    threat_aversion: v.Number = key("The km of detour that one unit of `threat_exposure` is worth.", 5.0)
+    events: list[Event] = key("Scripted changes.", [])
+    failures: Failures | None = key("Random UAV failures.", None)
+    windows: Annotated[Literal["wait", "no_wait", "hard"], one_of("wait", "no_wait", "hard")] = key(
+        "`wait`: early UAVs wait. `no_wait`: they serve on arrival. `hard`: they wait, and never start late.", "wait"
+    )
+    soft_limits: SoftLimits = key("Limits that may be exceeded at a cost in `penalty`.", SoftLimits.model_construct())
+    priority_weights: PriorityWeights = key("What each priority weighs.", PriorityWeights.model_construct())
+    twin: Twin = key("The link between the world and the twin.", Twin.model_construct())
+    replan: Replan = key("When the twin replans.", Replan.model_construct())
+    planner: PlannerOrName = key("A planner's name, or its name and settings.", PlannerChoice.model_construct())
+    objectives: list[Objective] = key("What planners optimise.", ["weighted_delay"], min_length=1)
+
+    @field_validator("format")
+    @classmethod
+    def _readable(cls, version: int) -> int:
+        if version != FORMAT:
+            remedy = "Upgrade Skytwin." if version > FORMAT else f"Write `format: {FORMAT}`."
+            raise BadValue(f"this version reads format {FORMAT}, not {version}", remedy)
+        return version
+
+    @field_validator("items")
+    @classmethod
+    def _not_reserved(cls, items: dict[str, Item]) -> dict[str, Item]:
+        if items.keys() & LOOSE:
+            raise BadValue("an item cannot be called `mass` or `volume`", "Name it, as in `water: {mass: 1 kg}`.")
+        return items
+
+    @property
+    def start_minutes(self) -> float | None:
+        return None if self.start is None else start_minutes(self.start)
+
+
+class ScenarioFile(Outline):
+    """A Skytwin scenario."""
+
+    targets: list[Target | TargetSource] = key("Places with needs: one an entry, or many from a table or a generator.")
+
+
+@dataclass
+class Origin:
+    """Where a scenario came from, so that later faults can name their line and other seeds can be drawn."""
+
+    document: Section
+    folder: Path
+    fields: dict[str, Any] = field(default_factory=dict)
+    target_places: list[Place] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+
+
+class Scenario(Outline):
+    """A checked scenario in standard units, with its tables read and its generated targets drawn."""
+
+    targets: list[Target]
+    _origin: Origin = PrivateAttr(default_factory=lambda: Origin(Section(Place("scenario")), Path()))
+
+    @property
+    def warnings(self) -> list[Fault]:
+        return self._origin.warnings
+
+    def fault(self, path: KeyPath, cause: str, remedy: str) -> Fault:
+        """A fault placed at the line that holds `path`."""
+        if len(path) > 1 and path[0] == "targets" and self._origin.target_places:
+            return Fault(self._origin.target_places[int(path[1])], cause, remedy)
+        return Fault(follow(self._origin.document, path)[1], cause, remedy)
+
+    def as_document(self) -> dict[str, Any]:
+        """Plain data that loads as this same scenario, with no other file."""
+        return {"format": self.format} | self.model_dump(mode="json", by_alias=True, exclude_defaults=True)

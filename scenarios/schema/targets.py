@@ -1,0 +1,143 @@
+"""Targets, the tables and generators that make many of them, and regions of periodic demand."""
+
+import codecs
+from itertools import pairwise
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, ConfigDict, field_validator, model_validator
+
+from scenarios.faults import BadValue
+from scenarios.schema import values as v
+from scenarios.schema.values import Model, key
+
+MOST_TARGETS = 100_000
+
+
+class Waypoint(Model):
+    time: v.Time = key("When the target is there.")
+    at: v.Position = key("Where.")
+
+
+class TeamRole(Model):
+    role: v.Name = key("A `role` of the fleet.")
+    work: v.Duration = key("How long each UAV of this role works.", 0.0)
+    after: v.Duration = key("How long after the team's start it begins. This counts as waiting.", 0.0)
+
+
+class Target(Model):
+    id: v.Name = key("Its name, which no other target or base has.")
+    at: v.Position | None = key("Where it is when it appears. Needed unless there is a `track`.", None)
+    demand: v.Load = key("What to deliver: a mass, `{mass, volume}` or item counts.", {})
+    pickup: v.Load = key("What to bring back, in the same forms.", {})
+    split: bool = key("May be served in several loads.", False)
+    service: v.Duration = key("Time that each visit takes.", 0.0)
+    window: v.Window | None = key("When service should start.", None)
+    due: v.Time | None = key("A time that prices earliness and lateness, and never causes waiting.", None)
+    early_cost: v.Number = key("Cost of a minute early.", 0.0)
+    late_cost: v.Number = key("Cost of a minute late.", 0.0)
+    priority: v.Priority = key("A is the most urgent.", "B")
+    reward: v.Number = key("What serving it adds to `profit`.", 0.0)
+    region: v.Name | None = key("The region whose periodic demand it has.", None)
+    appears: v.Time = key("When the need arises. The twin learns of it by message.", 0.0)
+    hidden: bool = key("Unknown until a UAV detects it.", False)
+    velocity: v.Velocity | None = key("Its drift, as `[east, north]`.", None)
+    track: list[Waypoint] = key("Places that it passes in straight lines. It stays at the last.", [])
+    team: list[TeamRole] = key("Roles that must meet here: one UAV of each, and more if the demand needs them.", [])
+    max_risk: v.Number | None = key("Most `risk_cost` that plans may spend on one service here.", None)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.at is None and not self.track:
+            raise BadValue("`at` is missing", "Add `at: [x, y]` or `at: {lat: ..., lon: ...}`.")
+        for first, second in (("window", "due"), ("velocity", "track"), ("team", "split"), ("team", "service")):
+            if getattr(self, first) and (getattr(self, second) or (second == "due" and self.due is not None)):
+                raise BadValue(f"`{first}` and `{second}` cannot be used together", "Remove one of them.")
+        if any(later.time <= earlier.time for earlier, later in pairwise(self.track)):
+            raise BadValue("the track's times do not rise", "List its points in order of time, each time once.")
+        if len({part.role for part in self.team}) < len(self.team):
+            raise BadValue("the team names a role twice", "List each role once.")
+        return self
+
+
+class Area(Model):
+    """A box by two opposite corners, or a circle."""
+
+    corners: tuple[v.Position, v.Position] | None = key("The south-west and north-east corners of a box.", None)
+    at: v.Position | None = key("The centre of a circle.", None)
+    radius: v.PositiveLength | None = key("Its radius.", None)
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if not (self.at is None) == (self.radius is None) != (self.corners is None):
+            raise BadValue("an area is a box or a circle", "Write [corner, corner], or {at: ..., radius: ...}.")
+        return self
+
+    @property
+    def positions(self) -> list[v.Position]:
+        return list(self.corners) if self.corners else [] if self.at is None else [self.at]
+
+
+AreaOrCorners = Annotated[
+    Area,
+    BeforeValidator(
+        lambda value: {"corners": value} if isinstance(value, list | tuple) else value,
+        json_schema_input_type=Area | tuple[v.Position, v.Position],
+    ),
+]
+
+
+class Generate(Model):
+    count: int | None = key("How many targets to draw.", None, ge=0, le=MOST_TARGETS)
+    rate: v.Rate | None = key("Poisson arrivals up to the horizon, a minute or as `6/h`.", None)
+    area: AreaOrCorners = key("Where they fall, evenly.")
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if (self.count is None) == (self.rate is None):
+            raise BadValue("`generate` takes either `count` or `rate`", "Give one of them.")
+        return self
+
+
+class TargetSource(Model):
+    """Many targets at once. Its other keys apply to each target."""
+
+    model_config = ConfigDict(extra="allow")
+
+    id: v.Name | None = key("What made-up ids start with. Default: the table's name, or `t`.", None)
+    file: v.Name | None = key("A CSV table, relative to the scenario.", None)
+    encoding: v.Name | None = key("The table's code page, if it is not UTF-8 and has no byte-order mark.", None)
+    columns: dict[str, v.Name | dict[str, v.Name]] = key("The header that holds each key.", {})
+    scale: dict[str, v.SignedNumber] = key("A factor for the numbers of each key.", {})
+    generate: Generate | None = key("Draw targets at random.", None)
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            b"a".decode(codecs.lookup(name or "utf-8").name, "replace")
+        except (LookupError, UnicodeError) as error:
+            raise BadValue(f"'{name}' is not an encoding", "Name one such as utf-8, cp1252 or cp932.") from error
+        return name
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.file is None) == (self.generate is None):
+            raise BadValue("an entry takes either `file` or `generate`", "Give each an entry of its own.")
+        if self.generate and (self.columns or self.scale or self.encoding):
+            raise BadValue("`columns`, `scale` and `encoding` describe a `file`", "Remove them.")
+        return self
+
+
+class RegionReward(Model):
+    A: v.Number = key("Reward as a need turns critical.", 0.0)
+    B: v.Number = key("Reward as the first need opens.", 0.0)
+
+
+class Region(Model):
+    id: v.Name = key("Its name.")
+    rate: v.PositiveNumber = key("ξ, the rate at which demand changes.")
+    consumption: v.PositiveNumber = key("c, the consumption coefficient.")
+    threshold: v.PositiveNumber = key("W0, the demand at which its targets turn A.")
+    period: v.Interval = key("T, the time after which demand restarts.")
+    reward: RegionReward = key("P, by priority.", RegionReward.model_construct())
+    area: AreaOrCorners | None = key("Targets here that name no region belong to this one.", None)

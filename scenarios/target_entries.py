@@ -1,0 +1,120 @@
+"""Turn the entries under `targets` into targets: one each, or many from a table or a generator."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scenarios import draws, geography
+from scenarios.chance import Source, stream
+from scenarios.documents import Section, adopt, follow
+from scenarios.faults import Fault, InputError, Place, suggest
+from scenarios.schema.targets import MOST_TARGETS, Generate, Target, TargetSource
+from scenarios.schema.values import GeoPoint, Reading
+from scenarios.tables import read_table
+from scenarios.validation import validate
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+
+class TargetReader:
+    """Collects the targets that can be read, their places, and the faults of the rest."""
+
+    def __init__(self, folder: Path, reading: Reading, seed: int, horizon: float | None) -> None:
+        self.folder = folder
+        self.reading = reading
+        self.seed = seed
+        self.horizon = horizon
+        self.targets: list[Target] = []
+        self.places: list[Place] = []
+        self.faults: list[Fault] = []
+        self._numbered: Counter[str] = Counter()
+        self._sources = 0
+
+    def read(self, document: Section) -> None:
+        entries, place = document.get("targets"), follow(document, ["targets"])[1]
+        if not isinstance(entries, list):
+            cause = "`targets` is not a list" if "targets" in document else "`targets` is missing"
+            self.faults.append(Fault(place, cause, "Write one `- entry` a line, or `targets: []` for none."))
+            return
+        for index, entry in enumerate(entries):
+            try:
+                self._read_entry(entry, index, getattr(entry, "place", place))
+            except InputError as error:
+                self.faults += error.faults
+
+    def _read_entry(self, entry: Any, index: int, place: Place) -> None:
+        if not isinstance(entry, Section):
+            raise InputError(Fault(place, f"targets.{index} is not a mapping", "Write {id: ..., at: ...}."))
+        label = f"targets.{entry['id'] if isinstance(entry.get('id'), str) else index}"
+        if not entry.keys() & {"file", "generate", "columns"}:
+            self._add(entry, label)
+            return
+        source = validate(TargetSource, entry, self.reading, label)
+        shared = self._shared_keys(entry, label)
+        self._sources += 1
+        rng = stream(self.seed, Source.ARRIVALS, str(self._sources))
+        if source.generate:
+            rows = self._generate(source.generate, entry, rng)
+        else:
+            rows = iter(read_table(source, entry, self.folder, self.reading))
+        prefix = source.id or (Path(source.file).stem if source.file else "t")
+        for row in rows:
+            self._numbered[prefix] += 1
+            target = draws.draw(shared, rng, self.reading.start)
+            target.place, target.places = row.place, dict(target.places)
+            target.put("id", f"{prefix}-{self._numbered[prefix]}", row.place)
+            for key, value in row.items():
+                target.put(key, adopt(value, row.place), row.place)
+            self._add(target, label if source.generate else f"targets.{target['id']}")
+
+    def _add(self, entry: Section, label: str) -> None:
+        if len(self.targets) >= MOST_TARGETS:
+            raise InputError(Fault(entry.place, f"there are over {MOST_TARGETS:,} targets", "Use fewer."))
+        try:
+            self.targets.append(validate(Target, entry, self.reading, label))
+            self.places.append(entry.place)
+        except InputError as error:
+            self.faults += error.faults
+
+    def _shared_keys(self, entry: Section, label: str) -> Section:
+        """The keys that apply to each target, checked once at every end and choice that they could take."""
+        shared = Section(entry.place)
+        faults = []
+        for key, value in entry.items():
+            if key in Target.model_fields and key not in ("id", "at"):
+                shared.put(key, value, entry.places[key])
+            elif key not in TargetSource.model_fields:
+                known = (Target.model_fields | TargetSource.model_fields).keys() - {"at"}
+                faults.append(Fault(entry.places[key], f"unknown key '{key}' in {label}", suggest(key, sorted(known))))
+        for number in range(draws.option_count(shared)):
+            sample = draws.option(shared, number)
+            sample.update(id="sample", at=[0, 0])
+            try:
+                validate(Target, sample, self.reading, label)
+            except InputError as error:
+                faults += error.faults
+        if faults:
+            raise InputError(*faults)
+        return shared
+
+    def _generate(self, generate: Generate, entry: Section, rng: "Generator") -> Iterator[Section]:
+        place = entry.places["generate"]
+        if len({isinstance(position, GeoPoint) for position in generate.area.positions}) > 1:
+            raise InputError(Fault(place, "the area mixes [x, y] with {lat, lon}", "Use one kind."))
+        if generate.rate is None:
+            for _ in range(generate.count or 0):
+                yield adopt({"at": geography.draw_position(generate.area, rng)}, place)
+            return
+        if self.horizon is None:
+            raise InputError(Fault(place, "Poisson arrivals need a horizon", "Add one, such as `horizon: 6 h`."))
+        if "appears" in entry:
+            raise InputError(Fault(entry.places["appears"], "`rate` decides when targets appear", "Remove `appears`."))
+        if (expected := generate.rate * self.horizon) > MOST_TARGETS:
+            cause = f"this rate brings about {math.ceil(expected):,} targets, and {MOST_TARGETS:,} is the most"
+            raise InputError(Fault(place, cause, "A bare rate is per minute; write 6/h for six an hour."))
+        time = 0.0
+        while (time := time + rng.exponential(1 / generate.rate)) <= self.horizon:
+            yield adopt({"at": geography.draw_position(generate.area, rng), "appears": time}, place)

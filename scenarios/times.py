@@ -1,0 +1,66 @@
+"""Times: elapsed minutes, or times of day counted from the scenario's `start`."""
+
+import re
+from collections.abc import Callable
+
+from scenarios.faults import BadValue
+from scenarios.units import quantity, show
+
+DAY = 1440.0
+_DOUBTFUL_ROLLOVER = 18 * 60
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:\+\s*(\d{1,4})\s*d)?", re.IGNORECASE)
+
+Warn = Callable[[object, str, str], None]
+
+
+def time_of_day(value: object) -> tuple[float, int | None] | None:
+    """Minutes after midnight and the day if it is stated, or None if `value` is no clock time."""
+    match = _CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
+    if not match:
+        return None
+    hour, minute, second = int(match[1]), int(match[2]), float(match[3] or 0)
+    if minute > 59 or second >= 60 or hour * 60 + minute > DAY or (match[4] and not 1 <= hour <= 12):
+        raise BadValue(f"{show(value)} is not a time of day", "Write 9:30, or 9:30 +1d for the next day.")
+    if match[4]:
+        hour = hour % 12 + (12 if match[4].lower() == "pm" else 0)
+    return hour * 60 + minute + second / 60, None if match[5] is None else int(match[5])
+
+
+def elapsed(value: object, start: float | None, warn: Warn | None = None) -> float:
+    """Minutes since the start. A clock time is the first such time from `start` on."""
+    clock = time_of_day(value)
+    if clock is None:
+        minutes = quantity(value, "duration")
+    elif start is None:
+        raise BadValue(f"{show(value)} is a clock time, but there is no `start`", "Add `start: 9:00`, or write minutes.")
+    elif clock[1] is not None:
+        minutes = clock[0] + clock[1] * DAY - start
+    else:
+        minutes = (clock[0] - start) % DAY
+        if warn and clock[0] < start and minutes > _DOUBTFUL_ROLLOVER:
+            warn(value, f"{show(value)} is before `start`, so it is taken as the next day", f"Write {value} +1d if so.")
+    if minutes < 0:
+        raise BadValue(f"{show(value)} is before the start", "Use a time of 0 or later.")
+    return minutes
+
+
+def window(opens: object, closes: object, start: float | None, warn: Warn) -> tuple[float, float]:
+    """A window in elapsed minutes. One that contains `start` is open from time 0."""
+    first, last = elapsed(opens, start), elapsed(closes, start)
+    opening, closing = time_of_day(opens), time_of_day(closes)
+    if first > last and opening and closing and closing[1] is None:
+        if opening[1] is not None:
+            return first, first + (last - first) % DAY
+        if last + DAY - first > _DOUBTFUL_ROLLOVER:
+            cause = f"the window {opens} to {closes} runs through the night, so it is open from the start"
+            warn(opens, cause, "Check that its ends are in order.")
+        return 0.0, last
+    if first > last:
+        raise BadValue(f"the window opens at {opens}, after it closes at {closes}", "Write [open, close].")
+    return elapsed(opens, start, warn), last
+
+
+def clock_text(minutes: float, start: float) -> str:
+    """An elapsed time as a time of day."""
+    day, rest = divmod(round(start + minutes), round(DAY))
+    return f"{rest // 60}:{rest % 60:02}" + (f" +{day}d" if day else "")
