@@ -1,0 +1,20 @@
+"""From a problem to plans: the evaluator, the decoder and the algorithms."""
+
+from typing import TYPE_CHECKING, Any
+
+from planners.interface import Budget, Planner
+from planners.plan import Evaluation, InvalidPlan, Landing, Plan, Stop
+
+if TYPE_CHECKING:
+    from planners.problem import Problem
+
+__all__ = ["Budget", "Evaluation", "InvalidPlan", "Landing", "Plan", "Planner", "Problem", "Stop"]
+
+
+def __getattr__(name: str) -> Any:
+    # Problem brings in Numba, which checking a scenario or replaying a log should not wait for.
+    if name == "Problem":
+        from planners.problem import Problem
+
+        return Problem
+    raise AttributeError(f"module 'planners' has no attribute '{name}'")

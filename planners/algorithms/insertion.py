@@ -1,0 +1,93 @@
+"""`replan.mode: insert`: place the needs that the plan lacks, and leave the rest of it alone.
+
+After Deng et al. (section IV-A), idle UAVs and waiting time are used first.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from planners.arrays import records
+from planners.interface import Budget
+from planners.kernels import layout as at
+from planners.kernels.evaluator import follow
+from planners.kernels.layout import NONE, OK, Floats, Records
+from planners.objectives import precedes
+from planners.plan import Plan
+from planners.problem import NO_PICKS, NO_TASKS, Problem
+from planners.scripts import Script, write_script
+
+
+class Insertion:
+    def plan(self, problem: Problem, current: Plan, budget: Budget, rng: np.random.Generator) -> list[Plan]:
+        planned = {task for route in problem.encode(current) for task in route}
+        tasks = problem.model.tasks
+        new = [task for task in problem.servable if task not in planned]
+        for task in sorted(new, key=lambda t: (tasks[t]["round"], -tasks[t]["weight"], -tasks[t]["reward"])):
+            current = _insert(problem, current, task)
+        return [current]
+
+
+def _insert(problem: Problem, plan: Plan, task: int) -> Plan:
+    script, weights, values = write_script(plan, problem.arrays), problem.weight_vector(), np.zeros(at.VALUES)
+
+    def attempt(entries: Records) -> tuple[float, ...] | None:
+        if follow(problem.model, script.work, entries, False, NO_TASKS, NO_PICKS, values)[0] != OK:
+            return None
+        return weights[-1] * values[-1], float(weights[:-1] @ values[:-1]), values[at.DISTANCE]
+
+    without = attempt(script.entries)
+    assert without is not None
+    starts = _starts(script)
+    best: tuple[tuple[float, ...], Records] | None = None
+    for entries in _placements(problem, script, task):
+        rank = attempt(entries)
+        if rank is not None and precedes(rank, without):
+            rank = (not _uses_spare_time(script, task, starts), *rank)
+            if best is None or precedes(rank, best[0]):
+                best = rank, entries
+    return plan if best is None else problem.follow(Script(script.lines, best[1], script.work)).plan
+
+
+def _placements(problem: Problem, script: Script, task: int) -> Iterator[Records]:
+    """The script with the task before each step of each UAV and after its last, also as a sortie of its own."""
+    entries = script.entries
+    group_starts = np.zeros(len(entries), np.int64)
+    index = 0
+    while index < len(entries):
+        group_starts[index : index + entries[index]["crew"]] = index
+        index += entries[index]["crew"]
+    for uav in range(len(problem.uavs)):
+        if problem.can_serve(uav, task):
+            visit = {"uav": uav, "task": task, "open": True, "crew": 1}
+            landing = {"uav": uav, "task": NONE, "home": problem.model.uavs[uav]["end"], "crew": 1, "index": NONE}
+            alone = records(at.ENTRY, [visit, landing])
+            positions = group_starts[entries["uav"] == uav].tolist()
+            if problem.model.tasks[task]["team"] != NONE:
+                # Teammates join wherever the script has got to in their routes, so every place in it counts.
+                positions = np.unique(group_starts).tolist()
+            for position in positions:
+                yield np.concatenate([entries[:position], alone[:1], entries[position:]])
+                yield np.concatenate([entries[:position], alone, entries[position:]])
+            yield np.concatenate([entries, alone[:1]])
+
+
+def _starts(script: Script) -> Floats:
+    """When each line's service starts, in the plan last followed."""
+    rows = script.work.rows[: script.work.tally[0]["rows"]]
+    rows = rows[(rows["task"] != NONE) & (rows["entry"] != NONE)]
+    starts = np.zeros(len(script.lines))
+    starts[rows["entry"]] = rows["start"]
+    return starts
+
+
+def _uses_spare_time(script: Script, task: int, starts_before: Floats) -> bool:
+    """No planned service starts later, and each UAV that takes the task is idle or fits it in before other work."""
+    rows = script.work.rows[: script.work.tally[0]["rows"]]
+    stops = rows[rows["task"] != NONE]
+    planned, added = stops[stops["entry"] != NONE], stops[(stops["entry"] == NONE) & (stops["task"] == task)]
+    for row in added:
+        own = planned[planned["uav"] == row["uav"]]
+        if len(own) and own["start"].max() < row["start"]:
+            return False
+    return bool(np.all(_starts(script) <= starts_before + 1e-9))

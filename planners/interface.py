@@ -1,0 +1,59 @@
+"""What a planner is."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Protocol
+
+from planners.plan import Plan
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+    from planners.problem import Problem
+
+
+@dataclass(frozen=True)
+class Budget:
+    """How much one planning may search. With neither limit, the planner chooses."""
+
+    evaluations: int | None = None
+    seconds: float | None = None
+
+    def start(self, default_evaluations: int) -> "Meter":
+        return Meter(self.evaluations or default_evaluations, self.seconds)
+
+
+class Meter:
+    """A budget being spent."""
+
+    def __init__(self, evaluations: int, seconds: float | None) -> None:
+        self.evaluations = evaluations
+        self.seconds = seconds
+        self.spent = 0
+        self._started = time.perf_counter()
+
+    def spend(self, evaluations: int = 1) -> None:
+        self.spent += evaluations
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is gone."""
+        if self.seconds is None:
+            return min(1.0, self.spent / self.evaluations)
+        return min(1.0, (time.perf_counter() - self._started) / self.seconds)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.progress >= 1
+
+
+class Planner(Protocol):
+    """One instance serves a whole mission, so it may keep state between calls."""
+
+    def plan(self, problem: "Problem", current: Plan, budget: Budget, rng: "Generator") -> Sequence[Plan]:
+        """Return one plan, or several that do not dominate each other.
+
+        `current` is what remains valid of the plan being flown; it is empty before take-off.
+        """
+        ...

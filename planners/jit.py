@@ -1,0 +1,88 @@
+"""Compile kernels with Numba, and cache them safely.
+
+Numba's own cache misses edits to a callee in another file, and fails where the package cannot be written to. So
+the cache lives in the user's cache folder, under a hash of every kernel's source.
+"""
+
+import hashlib
+import os
+import warnings
+from collections.abc import Callable
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from platformdirs import user_cache_path
+
+from planners.kernels.linking import make_callable
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def cache_folder() -> Path | None:
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"planners.jit" in source or path.parent.name == "kernels" or path.name == "jit.py":
+            digest.update(source)
+    folder = Path(os.environ.get("SKYTWIN_CACHE") or user_cache_path("skytwin")) / digest.hexdigest()[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "writable").touch()
+    except OSError as error:
+        remedy = "Set SKYTWIN_CACHE to a folder that can be written to."
+        warnings.warn(f"Every run will compile again, since the cache is out of reach ({error}). {remedy}", stacklevel=1)
+        return None
+    return folder
+
+
+def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or usual)
+    try:
+        options |= {"cache": folder is not None, "no_cfunc_wrapper": True, "_nrt": False}
+        return numba.njit(error_model="numpy", **options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def kernel(function: F) -> F:
+    """A compiled function for Python and other kernels to call. It cannot allocate, so it counts no references."""
+    dispatcher = _dispatcher(function)
+
+    @wraps(function)
+    def handle(*arguments: Any) -> Any:
+        return dispatcher(*arguments)
+
+    make_callable(handle, dispatcher, copied=False)
+    return cast(F, handle)
+
+
+def inner(function: F) -> F:
+    """Compiled when a kernel calls it. Called from Python, it runs as plain Python."""
+    make_callable(function, _dispatcher(function, no_cpython_wrapper=True), copied=False)
+    return function
+
+
+def inline(function: F) -> F:
+    """As `inner`, and copied into its callers: for what is small or hot."""
+    make_callable(function, _dispatcher(function, no_cpython_wrapper=True, forceinline=True), copied=True)
+    return function
+
+
+def on_first_compile(announce: Callable[[], None]) -> None:
+    """Call `announce` once, if the cache turns out to lack a kernel."""
+    pending = [announce]
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            """Nothing is said when a compilation ends."""
+
+    event.register("numba:compile", Announcer())

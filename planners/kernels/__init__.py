@@ -1,0 +1,1 @@
+"""The compiled evaluator and decoder. Kernels take plain arrays, and never allocate."""

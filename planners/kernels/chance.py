@@ -1,0 +1,46 @@
+"""Random numbers for kernels: SplitMix64 (Steele, Lea and Flood 2014), whose whole state is one array element.
+
+Passing a NumPy generator into compiled code costs more than a small evaluation does.
+"""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planners.jit import inline, inner
+from planners.kernels.layout import Ints
+
+Dice: TypeAlias = NDArray[np.uint64]
+
+_STEP, _FIRST, _SECOND = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+
+def dice_from(rng: np.random.Generator) -> Dice:
+    return rng.integers(2**64, size=1, dtype=np.uint64)
+
+
+@inline
+def uniform(dice: Dice) -> float:
+    dice[0] += _STEP
+    bits = (dice[0] ^ (dice[0] >> np.uint64(30))) * _FIRST
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND
+    return float((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+
+
+@inline
+def below(dice: Dice, bound: int) -> int:
+    return int(uniform(dice) * bound)
+
+
+@inner
+def normal(dice: Dice) -> float:
+    return math.sqrt(-2 * math.log(1 - uniform(dice))) * math.cos(2 * math.pi * uniform(dice))
+
+
+@inner
+def shuffle(dice: Dice, items: Ints) -> None:
+    for last in range(len(items) - 1, 0, -1):
+        other = below(dice, last + 1)
+        items[last], items[other] = items[other], items[last]

@@ -1,0 +1,183 @@
+"""The shared decoder: from tasks in order, each with a UAV, to a plan that keeps every limit."""
+
+import math
+
+from planners.kernels.reference import reference
+from planners.jit import inline, inner, kernel
+from planners.kernels import layout as at
+from planners.kernels.crews import convene, undo
+from planners.kernels.flight import check_return, check_time, fly, go_home, leg, place_of, restore, save, serve, set_off
+from planners.kernels.layout import NONE, OK, Flags, Floats, Ints, Model, Work
+from planners.kernels.teams import can_reload, open_entry, staff
+from planners.kernels.totals import finish, reset
+
+
+@inner
+def append(model: Model, work: Work, t: int, u: int, picks: Flags) -> int:
+    """Try task `t` at the end of the route of UAV `u`, landing first if a limit needs it.
+
+    On success either `keep` or `undo` must follow.
+    """
+    task, flight, tally = model.tasks[t], work.flights[u], work.tally[0]
+    if task["team"] != NONE:
+        return staff(model, work, t, u, picks)
+    if model.verdicts[t, u] != OK:
+        return int(model.verdicts[t, u])
+    # A sortie serves one round of periodic demand, unless there is no other way.
+    reload = task["periodic"] and NONE < flight["round"] < task["round"] and can_reload(model, work, u)
+    worst = OK
+    for _ in range(2):
+        tally["crew"], tally["mark"] = 1, tally["rows"]
+        if task["node"] == NONE or model.rules[0]["caps_risk"] or flight["need"] == task["need"]:
+            open_entry(model, work.crew[0], u, t, t, reload)
+            verdict = convene(model, work, True)[0]
+        else:
+            work.crew[0]["uav"], work.crew[0]["parcel"] = u, t
+            verdict = _visit(model, work, t, u, reload)
+        if verdict == OK:
+            return OK
+        worst = max(worst, verdict)
+        if not can_reload(model, work, u):
+            break
+        reload = not reload
+    return worst
+
+
+@inline
+def _visit(model: Model, work: Work, t: int, u: int, reload: bool) -> int:
+    """What `convene` does for one UAV and a target at rest, in a single pass."""
+    uav, flight, task, tally = model.uavs[u], work.flights[u], model.tasks[t], work.tally[0]
+    save(work, u)
+    verdict = go_home(model, work, u) if reload else OK
+    km, exposed = leg(model, uav, place_of(flight), flight["node"], place_of(task), task["node"])
+    if verdict == OK and km == math.inf:
+        verdict = at.UNREACHABLE
+    if verdict == OK:
+        verdict = set_off(model, work, u, 0.0 if flight["base"] == NONE else task["opens"] - km / uav["speed"])
+    if verdict == OK:
+        fly(uav, flight, work.rows[flight["last_row"]], place_of(task), task["node"], km, exposed)
+        start = tally["start"] = max(flight["clock"], task["opens"])
+        flight["round"] = max(flight["round"], task["round"])
+        verdict = serve(model, work, u, t, t, start, False) or check_return(model, work, u, uav["end"])
+        verdict = verdict or check_time(model, t, start)
+    if verdict != OK:
+        restore(work, u)
+        tally["rows"] = tally["mark"]
+    return verdict
+
+
+@inline
+def keep(model: Model, work: Work, t: int) -> None:
+    task, tally = model.tasks[t], work.tally[0]
+    share = 0.0
+    for member in range(tally["crew"]):
+        share += work.parcels[work.crew[member]["parcel"], at.SHARE]
+    work.placed[t] = True
+    work.served[task["need"]] += share
+    tally["served_weight"] += share * task["weight"]
+    if task["node"] == NONE:
+        meeting = work.meetings[task["site"]]
+        meeting["time"], meeting["first_arrival"] = tally["meet"], min(meeting["first_arrival"], tally["arrival"])
+    if task["team"] != NONE:
+        _keep_parcels(model, work)
+
+
+@inner
+def _keep_parcels(model: Model, work: Work) -> None:
+    """A member's parcel is scratch that the next team reuses, so it moves to its row's own."""
+    for member in range(work.tally[0]["crew"]):
+        index = work.flights[work.crew[member]["uav"]]["last_row"]
+        row, own = work.rows[index], len(model.tasks) + len(model.uavs) + 1 + index
+        for column in range(work.parcels.shape[1]):
+            work.parcels[own, column] = work.parcels[row["parcel"], column]
+        row["parcel"] = own
+
+
+@inner
+def offer(model: Model, work: Work, t: int, picks: Flags) -> bool:
+    """Give task `t` to whoever can start it soonest."""
+    best, soonest = NONE, math.inf
+    if model.tasks[t]["team"] == NONE:
+        for u in range(len(model.uavs)):
+            if model.verdicts[t, u] == OK and work.flights[u]["clock"] < soonest and append(model, work, t, u, picks) == OK:
+                if work.tally[0]["start"] < soonest:
+                    best, soonest = u, work.tally[0]["start"]
+                undo(work)
+        if best == NONE or append(model, work, t, best, picks) != OK:
+            return False
+    elif staff(model, work, t, NONE, picks) != OK:
+        return False
+    keep(model, work, t)
+    return True
+
+
+@inner
+def _queue_by_round(model: Model, work: Work, order: Ints) -> None:
+    """A stable counting sort into `work.queue`, whose tail holds the counts."""
+    counts, rounds = len(model.tasks), model.rules[0]["rounds"]
+    for number in range(rounds + 1):
+        work.queue[counts + number] = 0
+    for gene in range(len(order)):
+        work.queue[counts + model.tasks[order[gene]]["round"] + 1] += 1
+    for number in range(rounds):
+        work.queue[counts + number + 1] += work.queue[counts + number]
+    for gene in range(len(order)):
+        slot = counts + model.tasks[order[gene]]["round"]
+        work.queue[work.queue[slot]] = order[gene]
+        work.queue[slot] += 1
+
+
+@inner
+def place(model: Model, work: Work, order: Ints, leads: Ints, picks: Flags, insist: bool) -> None:
+    """Append the tasks in `order`, round by round, each to its lead's route.
+
+    To `insist` is to offer what does not fit, or has no lead, to the other UAVs when its round ends. Teams meet in
+    this one order, so they cannot wait for each other in a cycle.
+    """
+    if model.rules[0]["rounds"] > 1:
+        _queue_by_round(model, work, order)
+        order = work.queue[: len(order)]
+    round_from, misfits = 0, 0
+    for gene in range(len(order)):
+        t = order[gene]
+        if not work.placed[t]:
+            if leads[t] != NONE and append(model, work, t, leads[t], picks) == OK:
+                keep(model, work, t)
+            else:
+                misfits += 1
+        if gene + 1 == len(order) or model.tasks[order[gene + 1]]["round"] != model.tasks[t]["round"]:
+            for earlier in range(round_from, gene + 1 if insist and misfits else 0):
+                if not work.placed[order[earlier]]:
+                    offer(model, work, order[earlier], picks)
+            round_from, misfits = gene + 1, 0
+
+
+@kernel
+def decode(model: Model, work: Work, order: Ints, leads: Ints, picks: Flags, insist: bool, values: Floats) -> None:
+    """Build the plan in `work.rows`, and its objective values in `values`."""
+    model, work = reference(model), reference(work)
+    reset(model, work)
+    place(model, work, order, leads, picks, insist)
+    finish(model, work, values)
+
+
+@kernel
+def survey(model: Model, work: Work, picks: Flags, reasons: Ints) -> None:
+    """Fill in which UAV could serve which task if it went there first, and why no UAV could."""
+    model, work = reference(model), reference(work)
+    reset(model, work)
+    for t in range(len(model.tasks)):
+        if model.tasks[t]["team"] != NONE:
+            reasons[t] = staff(model, work, t, NONE, picks)
+            if reasons[t] == OK:
+                undo(work)
+            continue
+        reasons[t], is_servable = at.UNFIT, False
+        for u in range(len(model.uavs)):
+            verdict = model.verdicts[t, u] = append(model, work, t, u, picks)
+            reasons[t] = max(reasons[t], verdict)
+            if verdict == OK:
+                is_servable = True
+                undo(work)
+        if is_servable:
+            reasons[t] = OK

@@ -1,0 +1,94 @@
+"""Evaluate a given plan, step by step, and find the first limit that it breaks."""
+
+import math
+
+from planners.kernels.reference import reference
+from planners.jit import inner, kernel
+from planners.kernels import layout as at
+from planners.kernels.crews import convene, depart
+from planners.kernels.decoder import append, keep, offer
+from planners.kernels.flight import go_home, restore, save, touch_down
+from planners.kernels.layout import NONE, OK, Flags, Floats, Ints, Model, Record, Records, Work
+from planners.kernels.totals import finish, reset
+
+
+@kernel
+def follow(
+    model: Model, work: Work, script: Records, lenient: bool, leftovers: Ints, picks: Flags, values: Floats
+) -> tuple[int, int, int]:
+    """Fly `script`, then offer the `leftovers` that it did not place. Gives a verdict, its entry and its UAV.
+
+    A `lenient` reading drops each step that cannot be flown, as the UAV itself would.
+    """
+    model, work = reference(model), reference(work)
+    reset(model, work)
+    index = 0
+    while index < len(script):
+        verdict, member = _step(model, work, script, index, lenient, picks)
+        if verdict != OK and not lenient:
+            return verdict, index + member, script[index + member]["uav"]
+        index += script[index]["crew"]
+    for index in range(len(leftovers)):
+        if not work.placed[leftovers[index]]:
+            offer(model, work, leftovers[index], picks)
+    verdict, culprit = finish(model, work, values)
+    if verdict != OK:
+        return verdict, NONE, culprit
+    return _audit(model, work)
+
+
+@inner
+def _step(model: Model, work: Work, script: Records, index: int, lenient: bool, picks: Flags) -> tuple[int, int]:
+    entry = script[index]
+    t, verdict, member = entry["task"], OK, 0
+    if t == NONE:
+        return _land(model, work, entry), 0
+    if entry["open"] and entry["uav"] == NONE:
+        return (OK if offer(model, work, t, picks) else at.UNFIT), 0
+    if entry["open"]:
+        verdict = append(model, work, t, entry["uav"], picks)
+    else:
+        work.tally[0]["crew"] = entry["crew"]
+        for member in range(entry["crew"]):
+            work.crew[member] = script[index + member]
+        verdict, member = convene(model, work, lenient)
+    if verdict == OK:
+        keep(model, work, t)
+    return verdict, member
+
+
+@inner
+def _land(model: Model, work: Work, entry: Record) -> int:
+    u, rows = entry["uav"], work.tally[0]["rows"]
+    is_plain = entry["via_from"] == entry["via_to"]
+    if is_plain and work.flights[u]["base"] == entry["home"]:
+        return OK
+    save(work, u)
+    if is_plain and entry["not_before"] == 0 and entry["home"] == model.uavs[u]["end"]:
+        verdict = go_home(model, work, u)
+    else:
+        verdict = depart(model, work, entry, entry["not_before"]) or touch_down(model, work, u, entry["home"])
+    if verdict != OK:
+        restore(work, u)
+        work.tally[0]["rows"] = rows
+    return verdict
+
+
+@inner
+def _audit(model: Model, work: Work) -> tuple[int, int, int]:
+    """Check what only the whole plan shows: each service's risk, and that each moving target is met on time."""
+    for t in range(len(model.tasks)):
+        work.risks[t] = 0.0
+    for index in range(work.tally[0]["rows"]):
+        row = work.rows[index]
+        if row["task"] != NONE:
+            task = model.tasks[row["task"]]
+            earlier = work.risks[row["task"]] if task["team"] != NONE else 0.0
+            work.risks[row["task"]] = earlier + row["risk"] + row["fuel_risk"]
+            if work.risks[row["task"]] > task["max_risk"] + 1e-7:
+                return at.OVER_RISK, row["entry"], row["uav"]
+            if task["node"] == NONE:
+                meeting = work.meetings[task["site"]]
+                if meeting["time"] + 1e-7 < meeting["first_arrival"] < math.inf:
+                    return at.UNREACHABLE, row["entry"], row["uav"]
+    return OK, NONE, NONE

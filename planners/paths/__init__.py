@@ -1,0 +1,1 @@
+"""Ways through the airspace: round no-fly zones, and through soft threats at the least cost."""

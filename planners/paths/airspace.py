@@ -1,0 +1,139 @@
+"""The airspace under one set of threats: a graph of corners, and the ways through it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planners.paths import ways
+from planners.paths.exposure import soft_table
+from scenarios.setting import Point
+from scenarios.sites import Hazard, Site
+
+if TYPE_CHECKING:
+    from planners.paths.zones import Zones
+
+_RING_SIDES = 12
+
+
+@lru_cache(maxsize=32)
+def airspace(hazards: tuple[Hazard, ...], aversion: float = 0.0, altitude: float = 0.0) -> "Airspace":
+    """Cached, so that replans under the same threats share one graph. With no aversion, ways are the shortest."""
+    return Airspace(hazards, aversion, altitude)
+
+
+class Airspace:
+    def __init__(self, hazards: Sequence[Hazard], aversion: float, altitude: float) -> None:
+        self._zones: Zones | None = None
+        if no_fly := [hazard for hazard in hazards if hazard.kind == "no_fly"]:
+            from planners.paths import zones
+
+            self._zones = zones.Zones(no_fly)
+        corners = list(self._zones.corners()) if self._zones else []
+        if aversion:
+            corners += [(x, y) * 3 for x, y in _waypoints(hazards) if not self.forbids((x, y, 0.0))]
+        count = len({corner[:2] for corner in corners})
+        self.sky = ways.Sky(
+            corners=np.array(list(_distinct(corners)), float).reshape(count, 6),
+            walls=np.array(self._zones.walls() if self._zones else [], float).reshape(-1, 4),
+            between=np.zeros((count, count)),
+            onward=np.zeros((count, count), np.int64),
+            soft=soft_table(hazards),
+            aversion=float(aversion),
+            altitude=float(altitude),
+            reach=np.zeros(count),
+            entry=np.zeros(count, np.int64),
+        )
+        if count:
+            self._connect()
+
+    def _connect(self) -> None:
+        import networkx as nx
+
+        count = len(self.sky.corners)
+        hops = self._links(self.sky.corners)
+        hops = np.maximum(hops, hops.T)
+        np.fill_diagonal(hops, math.inf)
+        graph = nx.Graph()
+        graph.add_nodes_from(range(count))
+        graph.add_weighted_edges_from((i, j, hops[i, j]) for i, j in np.argwhere(np.triu(hops < math.inf)).tolist())
+        self.sky.between[:] = nx.floyd_warshall_numpy(graph, nodelist=range(count))
+        for corner in range(count):
+            self.sky.onward[corner] = np.argmin(hops[corner, :, None] + self.sky.between, axis=0)
+
+    def _links(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        links = np.empty((len(points), len(self.sky.corners)))
+        ways.link_points(self.sky, points, links)
+        return links
+
+    def forbids(self, point: Point) -> bool:
+        return self._zones is not None and self._zones.contains(point[0], point[1])
+
+    def way_out(self, point: Point) -> Point:
+        """The nearest point that is in no zone."""
+        return self._zones.way_out(point) if self._zones and self.forbids(point) else point
+
+    def path(self, start: Point, end: Point) -> list[Point] | None:
+        """The points to fly through after `start`, leaving any zone first; None if `end` cannot be reached."""
+        if self._zones is None and not len(self.sky.corners):
+            return [end]
+        if self.forbids(end):
+            return None
+        free = self.way_out(start)
+        cost, corner, last = ways.find_way(self.sky, free[0], free[1], end[0], end[1])
+        if cost == math.inf:
+            return None
+        flat = [free[:2]]
+        while corner != ways.DIRECT:
+            flat.append((float(self.sky.corners[corner, 0]), float(self.sky.corners[corner, 1])))
+            corner = ways.DIRECT if corner == last else self.sky.onward[corner, last]
+        # The climb is spread evenly, which is the shortest way in three dimensions.
+        *reached, whole = accumulate(math.dist(*hop) for hop in pairwise([*flat, end[:2]]))
+        bends = [(x, y, free[2] + (end[2] - free[2]) * km / whole) for (x, y), km in zip(flat[1:], reached, strict=True)]
+        return [*([] if free is start else [free]), *bends, end]
+
+    def length(self, start: Point, end: Point) -> float:
+        path = self.path(start, end)
+        return math.inf if path is None else sum(math.dist(*hop) for hop in pairwise([start, *path]))
+
+    def meeting(self, start: Point, time: float, speed: float, site: Site) -> float:
+        """The earliest time at which a UAV that leaves `start` at `time` can be where `site` is."""
+        if not site.moves:
+            return time + self.length(start, site.at) / speed
+        free = self.way_out(start)
+        time += math.dist(start, free) / speed
+        return time + ways.intercept(self.sky, free, speed, site.position(time), site.drift)
+
+    def table(self, points: Sequence[Point]) -> NDArray[np.float64]:
+        """The km and the exposure between all points."""
+        array = np.array(points, float)
+        legs = np.empty((len(points), len(points), 2))
+        ways.tabulate(self.sky, array, self._links(array), legs)
+        inside = [index for index, point in enumerate(points) if self.forbids(point)]
+        legs[inside, :, 0] = legs[:, inside, 0] = math.inf
+        return legs
+
+
+def _distinct(corners: Sequence[tuple[float, ...]]) -> Iterator[tuple[float, ...]]:
+    """A point that is a corner twice over becomes one that may be passed in any direction."""
+    by_place: dict[tuple[float, ...], tuple[float, ...]] = {}
+    for corner in corners:
+        by_place[corner[:2]] = corner[:2] * 3 if corner[:2] in by_place else corner
+    yield from by_place.values()
+
+
+def _waypoints(hazards: Sequence[Hazard]) -> Iterator[tuple[float, float]]:
+    """Rings round each soft threat, where a way may bend."""
+    from planners.paths.zones import ring
+
+    for hazard in hazards:
+        if hazard.kind == "tower":
+            centre = hazard.centre
+            reach = max(math.dist(lobe.centre, centre) + 3 * max(lobe.sigma) for lobe in hazard.lobes)
+            yield from ring(centre, reach, _RING_SIDES) + ring(centre, reach * 2 / 3, _RING_SIDES)
+        elif hazard.kind != "no_fly":
+            yield from ring(hazard.centre, hazard.radius, _RING_SIDES * 2)

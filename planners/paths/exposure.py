@@ -1,0 +1,89 @@
+"""Soft threats integrated along a straight line, in closed form."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planners.jit import inner, kernel
+from scenarios.sites import Hazard
+
+WEATHER, LOBE, UPLAND = range(3)
+SOFT = np.dtype(
+    [("kind", "i8"), *((name, "f8") for name in ("x", "y", "radius", "level", "height", "sx", "sy", "rho"))]
+)
+
+
+def soft_table(hazards: Sequence[Hazard]) -> NDArray[np.void]:
+    rows: list[tuple[float, ...]] = []
+    for hazard in hazards:
+        if hazard.kind == "tower":
+            rows += [(LOBE, *b.centre, 0, b.weight, 0, *b.sigma, b.correlation) for b in hazard.lobes]
+        elif hazard.kind != "no_fly":
+            kind = WEATHER if hazard.kind == "weather" else UPLAND
+            rows.append((kind, *hazard.centre, hazard.radius, hazard.level, hazard.height, 0, 0, 0))
+    return np.array(rows, SOFT)
+
+
+@kernel
+def exposure(soft: NDArray[np.void], altitude: float, ax: float, ay: float, bx: float, by: float) -> float:
+    """The threat level summed over each km from a to b."""
+    length = math.hypot(bx - ax, by - ay)
+    if length == 0:
+        return 0.0
+    ux, uy = (bx - ax) / length, (by - ay) / length
+    summed = 0.0
+    for index in range(len(soft)):
+        threat = soft[index]
+        dx, dy = ax - threat["x"], ay - threat["y"]
+        if threat["kind"] == LOBE:
+            summed += threat["level"] * _normal(dx, dy, ux, uy, length, threat["sx"], threat["sy"], threat["rho"])
+            continue
+        # Along the line, s runs from the point nearest the centre, which is `gap` away.
+        first, gap = dx * ux + dy * uy, abs(dx * uy - dy * ux)
+        if threat["kind"] == WEATHER:
+            low, high = _chord(first, length, gap, threat["radius"])
+            summed += threat["level"] * (high - low)
+        else:
+            summed += _upland(first, length, gap, threat["radius"], altitude / threat["height"])
+    return summed
+
+
+@inner
+def _chord(first: float, length: float, gap: float, radius: float) -> tuple[float, float]:
+    half = math.sqrt(radius * radius - gap * gap) if radius > gap else 0.0
+    low = max(first, -half)
+    return low, max(low, min(first + length, half))
+
+
+@inner
+def _upland(first: float, length: float, gap: float, radius: float, relative_altitude: float) -> float:
+    """The level is the cone's height over the flight altitude, capped at 1: a cone less the cone above that cap."""
+    slope_width = radius * relative_altitude
+    if slope_width < 1e-6:
+        low, high = _chord(first, length, gap, radius)
+        return high - low
+    return (_cone(first, length, gap, radius) - _cone(first, length, gap, radius - slope_width)) / slope_width
+
+
+@inner
+def _cone(first: float, length: float, gap: float, radius: float) -> float:
+    """The integral of max(0, radius − r), where r² = gap² + s²."""
+    low, high = _chord(first, length, gap, radius)
+    rim = high * math.hypot(gap, high) - low * math.hypot(gap, low)
+    if gap > 1e-12:
+        rim += gap * gap * (math.asinh(high / gap) - math.asinh(low / gap))
+    return radius * (high - low) - rim / 2
+
+
+@inner
+def _normal(dx: float, dy: float, ux: float, uy: float, length: float, sx: float, sy: float, rho: float) -> float:
+    """A bivariate normal density along the line, where its exponent is −(a·s² + 2b·s + c) / 2."""
+    px, py, vx, vy, det = dx / sx, dy / sy, ux / sx, uy / sy, 1 - rho * rho
+    a = (vx * vx - 2 * rho * vx * vy + vy * vy) / det
+    b = (px * vx - rho * (px * vy + py * vx) + py * vy) / det
+    c = (px * px - 2 * rho * px * py + py * py) / det
+    root = math.sqrt(2 * a)
+    along = math.sqrt(math.pi) / root * (math.erf((a * length + b) / root) - math.erf(b / root))
+    return math.exp(-(c - b * b / a) / 2) * along / (2 * math.pi * sx * sy * math.sqrt(det))

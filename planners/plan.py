@@ -1,0 +1,63 @@
+"""A plan: for each UAV, the targets that it visits and the bases where it lands."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from msgspec import Struct
+
+from scenarios.goods import Goods
+from scenarios.setting import Point
+
+
+class Stop(Struct, frozen=True, omit_defaults=True):
+    """A visit to a target.
+
+    `amount` and `pickup` default to an even part of what the need's other stops leave. `period` picks one of a
+    periodic target's needs, by default the first that is open. The UAV does not set off before `not_before`.
+    `meet` is the time at which a moving target is stopped, by default the earliest possible.
+    """
+
+    target: str
+    amount: Goods | None = None
+    pickup: Goods | None = None
+    period: int | None = None
+    not_before: float = 0.0
+    via: tuple[Point, ...] = ()
+    meet: float | None = None
+
+
+class Landing(Struct, frozen=True, omit_defaults=True):
+    """A return to a base, where the UAV unloads, recharges and may load again."""
+
+    base: str
+    not_before: float = 0.0
+    via: tuple[Point, ...] = ()
+
+
+Step = Stop | Landing
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Routes by UAV id. A UAV that is still in the air at the end of its route flies to its recovery base."""
+
+    routes: Mapping[str, Sequence[Step]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """What flying a plan would give. `plan` has every amount, waypoint and last landing filled in."""
+
+    plan: Plan
+    objectives: dict[str, float]
+    unserved_weight: float
+
+
+class InvalidPlan(Exception):
+    """A plan breaks a limit. `uav` and `step` (its index in the route) say where, if that is known."""
+
+    def __init__(self, cause: str, uav: str | None = None, step: int | None = None, limit: str = "") -> None:
+        super().__init__(cause)
+        self.uav = uav
+        self.step = step
+        self.limit = limit

@@ -1,0 +1,178 @@
+"""What a planner is given: tasks, UAVs, and the means to decode and evaluate plans."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import zip_longest
+
+import numpy as np
+
+from planners.arrays import Arrays
+from planners.kernels import decoder, evaluator
+from planners.kernels import layout as at
+from planners.kernels.layout import NONE, OK, Flags, Floats, Ints
+from planners.objectives import Goal, cost_of
+from planners.plan import Evaluation, InvalidPlan, Landing, Plan, Stop
+from planners.readout import read_out
+from planners.scripts import Script, write_script
+from planners.situation import Situation
+from planners.tasks import cut
+from scenarios.goods import covers, without
+from scenarios.schema.command import OBJECTIVES
+
+NO_PICKS: Flags = np.zeros((0, 0), bool)
+NO_TASKS: Ints = np.zeros(0, np.int64)
+
+# For each verdict: the reason that a summary gives for an unserved need, and why a plan is refused.
+_VERDICTS = {
+    at.UNFIT: ("no_capable_uav", "no suitable UAV is free"),
+    at.NO_SORTIE: ("no_capable_uav", "the UAV has no sortie left"),
+    at.NO_GOODS: ("no_capable_uav", "the goods are not aboard"),
+    at.OVER_PAYLOAD: ("too_heavy", "the payload is exceeded"),
+    at.OVER_VOLUME: ("too_heavy", "the volume is exceeded"),
+    at.UNREACHABLE: ("unreachable", "it cannot be reached"),
+    at.OVER_RANGE: ("out_of_range", "the range is exceeded"),
+    at.OVER_ENDURANCE: ("out_of_range", "the endurance is exceeded"),
+    at.OVER_BATTERY: ("out_of_range", "the battery is exceeded"),
+    at.LATE: ("window_missed", "service would start after the window closes"),
+    at.PAST_HORIZON: ("horizon", "service would start after the horizon"),
+    at.OVER_RISK: ("too_risky", "the target's max_risk is exceeded"),
+    at.SORTIE_CLOSED: ("too_risky", "the max_risk of an earlier stop could be exceeded"),
+}
+
+
+class Problem:
+    """One planning, which may start in mid-mission.
+
+    Planners refer to `tasks` and `uavs` by index. `goal` is what a single-objective planner seeks, and `objectives`
+    are the names that a front spans. `model` is the whole problem as plain arrays, for kernels.
+    """
+
+    def __init__(self, situation: Situation, flown: Plan | None = None) -> None:
+        self.situation = situation
+        self.time = situation.time
+        self.uavs = situation.uavs
+        self.objectives = situation.setting.objectives
+        self.goal = Goal.of(situation.setting)
+        self.tasks, self._flown = cut(situation, flown or Plan())
+        self.arrays = Arrays(situation, self.tasks)
+        self.model = self.arrays.model
+        self.work = self.arrays.new_work()
+        self._reasons = np.zeros(len(self.tasks), np.int64)
+        decoder.survey(self.model, self.work, NO_PICKS, self._reasons)
+        self.servable: list[int] = np.flatnonzero(self._reasons == OK).tolist()
+        self._evaluated: dict[int, Evaluation] = {}
+
+    def can_serve(self, uav: int, task: int) -> bool:
+        """Whether this UAV could serve the task, or join its team, if it went there first."""
+        return bool(self._reasons[task] == OK and self.model.verdicts[task, uav] == OK)
+
+    def obstacle(self, task: int) -> str | None:
+        """Why no UAV can serve the task, or None if one can."""
+        return None if self._reasons[task] == OK else _VERDICTS[self._reasons[task]][0]
+
+    def decode(self, routes: Sequence[Iterable[int]]) -> Plan:
+        """Make a valid plan from a list of tasks for each UAV.
+
+        Landings are added where a limit needs one, teams are filled, and take-offs are delayed that would only
+        lead to waiting. A task that does not fit goes to another UAV, if one can take it; one in no list is left out.
+        """
+        if len(routes) > len(self.uavs):
+            raise InvalidPlan(f"there are {len(routes)} routes for {len(self.uavs)} UAVs")
+        leads = np.full(len(self.tasks), NONE)
+        order = []
+        for tasks in zip_longest(*routes):
+            for uav, task in enumerate(tasks):
+                if task is not None:
+                    if not 0 <= task < len(self.tasks) or leads[task] != NONE:
+                        raise InvalidPlan(f"task {task} does not exist, or is listed twice")
+                    leads[task] = uav
+                    order.append(task)
+        return self.decoded(np.array(order, np.int64), leads).plan
+
+    def encode(self, plan: Plan) -> list[list[int]]:
+        """The reverse of `decode`: the servable tasks of each UAV. A team's task goes to its first member."""
+        free = {key: [t for t in tasks if self._reasons[t] == OK] for key, tasks in self.arrays.tasks_by_need.items()}
+        routes: list[list[int]] = [[] for _ in self.uavs]
+        for uav, route in plan.routes.items():
+            for stop in (step for step in route if isinstance(step, Stop)):
+                tasks, amount, pickup = free.get((stop.target, stop.period or 0), []), stop.amount, stop.pickup
+                for t in sorted(tasks, key=lambda t: self.tasks[t].amount != stop.amount):
+                    task = self.tasks[t]
+                    if task.need.site.split and amount is not None and pickup is not None:
+                        if not (covers(amount, task.amount) and covers(pickup, task.pickup)):
+                            continue
+                        amount, pickup = without(amount, task.amount), without(pickup, task.pickup)
+                    tasks.remove(t)
+                    routes[self.arrays.uav_numbers[uav]].append(t)
+        return routes
+
+    def decoded(self, order: Ints, leads: Ints, picks: Flags = NO_PICKS, insist: bool | None = None) -> Evaluation:
+        """`kernels.decoder.decode`, read out."""
+        values = np.zeros(at.VALUES)
+        insist = not self.goal.may_skip if insist is None else insist
+        decoder.decode(self.model, self.work, order, leads, picks, insist, values)
+        return self._remember(read_out(self.arrays, self.work, values))
+
+    def evaluate(self, plan: Plan) -> Evaluation:
+        """What the plan would give. Raises `InvalidPlan` with the reason if it breaks a limit."""
+        if not isinstance(plan, Plan):
+            raise InvalidPlan(f"a {type(plan).__name__} is not a Plan")
+        return self._evaluated.get(id(plan)) or self.check(plan)
+
+    def check(self, plan: Plan) -> Evaluation:
+        """As `evaluate`, trusting nothing that is remembered."""
+        return self.follow(write_script(plan, self.arrays))
+
+    def follow(self, script: Script, *, lenient: bool = False, leftovers: Ints = NO_TASKS) -> Evaluation:
+        values = np.zeros(at.VALUES)
+        verdict, entry, uav = evaluator.follow(
+            self.model, script.work, script.entries, lenient, leftovers, NO_PICKS, values
+        )
+        if verdict == OK:
+            return self._remember(read_out(self.arrays, script.work, values, script.lines))
+        limit, cause = _VERDICTS[verdict]
+        if entry == NONE:
+            raise InvalidPlan(f"{self.uavs[uav].id}, on its way home: {cause}", self.uavs[uav].id, None, limit)
+        raise script.lines[entry].refusal(cause, limit)
+
+    def _remember(self, evaluation: Evaluation) -> Evaluation:
+        if len(self._evaluated) > 1000:
+            self._evaluated.clear()
+        self._evaluated[id(evaluation.plan)] = evaluation
+        return evaluation
+
+    @cached_property
+    def current(self) -> Plan:
+        """What can still be flown of the plan that this problem interrupts."""
+        script = write_script(self._flown, self.arrays, lenient=True)
+        return self._salvage(script, NO_TASKS) or self.decode([])
+
+    def completed(self, plan: Plan) -> Plan:
+        """A valid `plan`, with each task that it leaves out added where it can start soonest."""
+        ends = {state.id: Landing(state.end) for state in self.uavs}
+        routes = {uav: route[:-1] if _is_last(route, ends[uav]) else route for uav, route in plan.routes.items()}
+        script = write_script(Plan(routes), self.arrays)
+        by_urgency = sorted(self.servable, key=lambda t: (self.model.tasks[t]["round"], -self.model.tasks[t]["weight"]))
+        return self._salvage(script, np.array(by_urgency, np.int64)) or plan
+
+    def _salvage(self, script: Script, leftovers: Ints) -> Plan | None:
+        """The script as it stands or, failing that, without the steps that cannot be flown."""
+        for lenient in (False, True):
+            try:
+                return self.follow(script, lenient=lenient, leftovers=leftovers).plan
+            except InvalidPlan:
+                continue
+        return None
+
+    def best(self, plans: Iterable[Plan]) -> Plan:
+        """The best under `goal`. Of plans that tie, the first."""
+        return self.goal.best([self.evaluate(plan) for plan in plans]).plan
+
+    def weight_vector(self, goal: Goal | None = None) -> Floats:
+        """A goal as `kernels.totals.rank_of` takes it."""
+        goal = goal or self.goal
+        return np.array([*(cost_of(name, goal.weights.get(name, 0.0)) for name in OBJECTIVES), not goal.may_skip], float)
+
+
+def _is_last(route: Sequence[object], home: Landing) -> bool:
+    return bool(route) and isinstance(route[-1], Landing) and route[-1].base == home.base

@@ -1,0 +1,201 @@
+"""A plan as the evaluator reads it: every step spelt out, in one order that all teams can keep."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+from planners.arrays import Arrays, parcel, records
+from planners.kernels import layout as at
+from planners.kernels.layout import NONE, Records, Work
+from planners.plan import InvalidPlan, Landing, Plan, Step, Stop
+from planners.tasks import Task
+from scenarios.goods import LOOSE, Goods, covers, describe, share_of, tidy, total, without
+from scenarios.setting import Point
+
+_ROUNDING = 1e-6
+
+
+@dataclass
+class Line:
+    """One step of one route."""
+
+    uav: str
+    position: int
+    step: Step
+    home: str = ""
+    task: int = NONE
+    share: float = 1.0
+    amount: Goods = field(default_factory=dict)
+    pickup: Goods = field(default_factory=dict)
+
+    def refusal(self, cause: str, limit: str = "") -> InvalidPlan:
+        place = self.step.base if isinstance(self.step, Landing) else self.step.target
+        return InvalidPlan(f"{self.uav}, step {self.position + 1} ({place}): {cause}", self.uav, self.position, limit)
+
+
+@dataclass(frozen=True)
+class Script:
+    lines: list[Line]
+    entries: Records
+    work: Work
+
+
+def write_script(plan: Plan, arrays: Arrays, *, lenient: bool = False) -> Script:
+    """A `lenient` reading drops the stops of a need that they cannot meet, where a strict one refuses the plan."""
+    routes = [_lines(uav, plan, arrays) for uav in plan.routes]
+    visits: dict[tuple[str, int], list[Line]] = {}
+    for line in (line for route in routes for line in route):
+        if isinstance(line.step, Stop):
+            visits.setdefault(_need_of(line, line.step, arrays), []).append(line)
+    crews = []
+    for need, lines in visits.items():
+        numbers = arrays.tasks_by_need[need]
+        try:
+            _share_out(lines, numbers, arrays)
+        except InvalidPlan:
+            if not lenient:
+                raise
+            routes = [[line for line in route if line not in lines] for route in routes]
+        else:
+            crews += [lines] if arrays.tasks[numbers[0]].need.site.team else []
+    return _script(list(_in_order(routes, crews)), arrays)
+
+
+def _lines(uav: str, plan: Plan, arrays: Arrays) -> list[Line]:
+    if uav not in arrays.uav_numbers:
+        raise InvalidPlan(f"there is no UAV '{uav}' that can fly", uav)
+    home = arrays.situation.uavs[arrays.uav_numbers[uav]].end
+    lines = [Line(uav, position, step) for position, step in enumerate(plan.routes[uav])]
+    for line in reversed(lines):
+        if not isinstance(line.step, Stop | Landing):
+            raise InvalidPlan(f"{uav}, step {line.position + 1}: {line.step!r} is no Stop or Landing", uav)
+        numbers = [line.step.not_before, *(coordinate for point in line.step.via for coordinate in point)]
+        if not all(map(math.isfinite, numbers)) or any(len(point) != 3 for point in line.step.via):
+            raise line.refusal("times must be finite, and waypoints three finite numbers")
+        if isinstance(line.step, Landing):
+            if line.step.base not in arrays.base_numbers:
+                raise line.refusal("there is no such base")
+            home = line.step.base
+        line.home = home
+    return lines
+
+
+def _need_of(line: Line, stop: Stop, arrays: Arrays) -> tuple[str, int]:
+    key = (stop.target, stop.period or 0)
+    if stop.period is None and key not in arrays.tasks_by_need:
+        key = next((other for other in arrays.tasks_by_need if other[0] == stop.target), key)
+    if key not in arrays.tasks_by_need:
+        raise line.refusal("no open need of this target is known", "unknown")
+    return key
+
+
+def _share_out(lines: list[Line], numbers: list[int], arrays: Arrays) -> None:
+    """Settle what each stop at one need hands over."""
+    need, catalogue = arrays.tasks[numbers[0]].need, arrays.setting.catalogue
+    site = need.site
+    if len(lines) > 1 and not (site.team or (site.split and (need.demand or need.pickup))):
+        raise lines[1].refusal("this need is served twice")
+    stops = [line.step for line in lines if isinstance(line.step, Stop)]
+    if any(kind not in catalogue.units for stop in stops for kind in (stop.amount or {}) | (stop.pickup or {})):
+        raise lines[0].refusal("it names goods that the scenario does not have")
+    states = [arrays.situation.uavs[arrays.uav_numbers[line.uav]] for line in lines]
+    # A team's goods come from those who can carry them; each load of a split need is a sortie's own matter.
+    stocks = [{} if state.uav.payload == 0 and not state.uav.stock else state.uav.stock for state in states]
+    amounts = _deal(need.demand, [stop.amount for stop in stops], stocks if site.team else [None] * len(stops))
+    pickups = [None if stop.pickup is None else catalogue.loose(stop.pickup) for stop in stops]
+    pickups_dealt = _deal(need.pickup, pickups, [{} if site.team and s.uav.payload == 0 else None for s in states])
+    for wanted, dealt in ((need.demand, total(amounts)), (need.pickup, total(pickups_dealt))):
+        if not covers(wanted, dealt, _ROUNDING) or not (site.split or covers(dealt, wanted, _ROUNDING)):
+            raise lines[-1].refusal(f"the stops handle {describe(dealt)}, but the need is {describe(wanted)}")
+    if site.team:
+        _check_crew(lines, [state.uav.role for state in states], arrays.tasks[numbers[0]])
+    free = list(numbers)
+    for line, amount, pickup in zip(lines, amounts, pickups_dealt, strict=True):
+        line.amount, line.pickup = amount, pickup
+        line.share = share_of(amount, pickup, site.demand, site.pickup) if site.split else 1 / len(lines)
+        if line.share == 0:
+            raise line.refusal("this stop hands nothing over")
+        same = (n for n in free if arrays.tasks[n].amount == amount and arrays.tasks[n].pickup == pickup)
+        line.task = next(same, numbers[0]) if site.split else numbers[0]
+        free = [number for number in free if number != line.task]
+
+
+def _deal(wanted: Goods, given: list[Goods | None], stocks: list[Goods | None]) -> list[Goods]:
+    """Fill in the amounts left open: stocks give what they hold, and the others share the rest evenly."""
+    dealt = [tidy(amount or {}) for amount in given]
+    rest = without(wanted, total(dealt))
+    waiting = sorted((i for i, amount in enumerate(given) if amount is None), key=lambda i: stocks[i] is None)
+    for turn, index in enumerate(waiting):
+        stock, ways = stocks[index], len(waiting) - turn
+        for kind, amount in rest.items():
+            even = amount / ways if kind in LOOSE else min(amount, float(math.ceil(amount / ways)))
+            dealt[index][kind] = even if stock is None else min(amount, stock.get(kind, 0.0))
+        dealt[index] = tidy(dealt[index])
+        rest = without(rest, dealt[index])
+    return dealt
+
+
+def _check_crew(lines: list[Line], roles: list[str | None], task: Task) -> None:
+    wanted = [part.role for part in task.need.site.team]
+    for index, (line, role) in enumerate(zip(lines, roles, strict=True)):
+        if role not in wanted:
+            raise line.refusal(f"the team wants {' and '.join(wanted)}, and this UAV is neither")
+        if any(other.uav == line.uav for other in lines[:index]):
+            raise line.refusal("this UAV is in the team twice")
+    if missing := [role for role in wanted if role not in roles]:
+        raise lines[0].refusal(f"the team lacks a {missing[0]}")
+
+
+def _in_order(routes: list[list[Line]], crews: list[list[Line]]) -> Iterator[list[Line]]:
+    """Each step, or each team's steps together, after all that must come before."""
+    if not crews:
+        yield from ([line] for route in routes for line in route)
+        return
+    import networkx as nx
+
+    groups = {(line.uav, line.position): [line] for route in routes for line in route}
+    groups |= {(line.uav, line.position): crew for crew in crews for line in crew}
+    graph = nx.DiGraph()
+    for route in routes:
+        heads = [groups[line.uav, line.position][0] for line in route]
+        keys = [(head.uav, head.position) for head in heads]
+        graph.add_nodes_from(keys)
+        graph.add_edges_from(pairwise(keys))
+    try:
+        order = list(nx.topological_sort(graph))
+    except nx.NetworkXUnfeasible as error:
+        cycle = [groups[key][0] for key, _ in nx.find_cycle(graph)]
+        names = ", ".join(line.step.target for line in cycle if isinstance(line.step, Stop))
+        raise cycle[0].refusal(f"teams would wait for each other in a cycle ({names})") from error
+    yield from (groups[key] for key in order)
+
+
+def _script(groups: list[list[Line]], arrays: Arrays) -> Script:
+    lines = [line for group in groups for line in group]
+    vias: list[Point] = []
+    rows: list[dict[str, Any]] = []
+    for group in groups:
+        for line in group:
+            meet = line.step.meet if isinstance(line.step, Stop) else None
+            rows.append(
+                {
+                    "uav": arrays.uav_numbers[line.uav],
+                    "task": line.task,
+                    "home": arrays.base_numbers[line.home],
+                    "parcel": len(rows) - len(lines),
+                    "not_before": line.step.not_before,
+                    "meet": math.inf if meet is None else meet,
+                    "via_from": len(vias),
+                    "via_to": len(vias) + len(line.step.via),
+                    "crew": len(group),
+                    "index": len(rows),
+                }
+            )
+            vias += line.step.via
+    parcels = [parcel(line.share, line.amount, line.pickup, arrays.setting.catalogue) for line in lines]
+    work = arrays.new_work(parcels, vias, len(lines))
+    entries = records(at.ENTRY, rows)
+    entries["parcel"] += len(work.parcels)
+    return Script(lines, entries, work)

@@ -1,0 +1,165 @@
+"""Cut needs into tasks: the pieces of work that planners assign."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from msgspec.structs import replace
+
+from planners.paths.airspace import airspace
+from planners.plan import Landing, Plan, Step, Stop
+from planners.situation import Need, Situation, UavState
+from scenarios.goods import LOOSE, Catalogue, Goods, common, share_of, tidy, without
+from scenarios.setting import Point
+
+_MOST_LOADS = 5000
+# Loads are cut to suit the smallest UAV, unless it holds less than this share of what the largest does.
+_SMALLEST_USEFUL = 1 / 8
+
+
+@dataclass(frozen=True)
+class Task:
+    """A whole need, or one load of a need that may be split. `share` is its part of the whole."""
+
+    need: Need
+    amount: Goods
+    pickup: Goods
+    share: float
+    opens: float
+    priority: str
+
+    @property
+    def target(self) -> str:
+        return self.need.site.id
+
+    @property
+    def period(self) -> int:
+        return self.need.period
+
+    @property
+    def at(self) -> Point:
+        return self.need.site.at
+
+
+@dataclass(frozen=True)
+class _Hold:
+    mass: float
+    volume: float
+    stock: Goods | None
+
+
+def cut(situation: Situation, flown: Plan) -> tuple[list[Task], Plan]:
+    """The tasks, and `flown` restated in them. The loads that it has planned stay whole, so that it can go on."""
+    needs = {need.key: need for need in situation.needs}
+    left = {key: (need.demand, need.pickup) for key, need in needs.items()}
+    loads: dict[tuple[str, int], list[tuple[Goods, Goods]]] = {key: [] for key in needs}
+    routes: dict[str, list[Step]] = {}
+    for state in situation.uavs:
+        route = routes[state.id] = []
+        for step in flown.routes.get(state.id, ()):
+            if isinstance(step, Landing):
+                route.append(replace(step, via=()))
+                continue
+            key = (step.target, step.period or 0)
+            if key not in needs or state.id in needs[key].barred:
+                continue
+            site = needs[key].site
+            amount, pickup = left[key]
+            if site.split or site.team:
+                amount, pickup = common(step.amount or {}, amount), common(step.pickup or {}, pickup)
+            if site.team or amount or pickup or not (loads[key] or any(left[key])):
+                left[key] = without(left[key][0], amount), without(left[key][1], pickup)
+                loads[key].append((amount, pickup))
+                route.append(Stop(step.target, amount, pickup, key[1], step.not_before))
+    tasks = [task for key, need in needs.items() for task in _tasks_of(need, loads[key], left[key], situation)]
+    return tasks, Plan(routes)
+
+
+def _tasks_of(
+    need: Need, planned: list[tuple[Goods, Goods]], left: tuple[Goods, Goods], situation: Situation
+) -> Iterator[Task]:
+    site = need.site
+    opens, priority = site.appeared, site.priority
+    if site.region is not None:
+        opens, priority = situation.setting.regions[site.region].opening(need.period, site.appeared)
+    elif site.window:
+        opens = max(opens, site.window[0])
+    if not site.split or not (need.demand or need.pickup):
+        yield Task(need, need.demand, need.pickup, 1.0, opens, priority)
+        return
+    for amount, pickup in [*planned, *_loads(*left, need, situation)]:
+        yield Task(need, amount, pickup, share_of(amount, pickup, site.demand, site.pickup), opens, priority)
+
+
+def _loads(demand: Goods, pickup: Goods, need: Need, situation: Situation) -> Iterator[tuple[Goods, Goods]]:
+    if not (demand or pickup):
+        return
+    catalogue = situation.setting.catalogue
+    holds = _holds(need, situation)
+    for _ in range(_MOST_LOADS):
+        fitted = (_fit_both(demand, pickup, hold, catalogue) for hold in holds)
+        load = next((load for load in fitted if any(load)), None)
+        if load is None:
+            break
+        yield load
+        demand, pickup = without(demand, load[0]), without(pickup, load[1])
+    if demand or pickup:
+        yield demand, pickup
+
+
+def _holds(need: Need, situation: Situation) -> Sequence[_Hold]:
+    """What each UAV could bring on a sortie of its own, in the order in which loads are cut to them."""
+    able = [state for state in situation.uavs if state.sorties < state.uav.sorties or state.base is None]
+    holds = [hold for state in able if (hold := _hold(state, need, situation))]
+
+    def size(hold: _Hold) -> float:
+        return share_of(*_fit_both(need.demand, need.pickup, hold, situation.setting.catalogue), need.demand, need.pickup)
+
+    sized = sorted(((size(hold), hold) for hold in holds), key=lambda pair: pair[0])
+    least = sized[-1][0] * _SMALLEST_USEFUL if sized else 0.0
+    return [hold for share, hold in sized if share >= least] + [hold for share, hold in sized if share < least]
+
+
+def _hold(state: UavState, need: Need, situation: Situation) -> _Hold | None:
+    uav, setting, site = state.uav, situation.setting, need.site
+    if state.sorties >= uav.sorties:
+        return _Hold(uav.payload, uav.volume, state.goods)
+    ways = airspace(tuple(situation.hazards), setting.threat_aversion if situation.hazards else 0.0, uav.altitude)
+    at = site.position(situation.time)
+    back = ways.length(at, setting.bases[state.end].at)
+    is_last = state.base is not None and state.sorties + 1 >= uav.sorties
+    out = ways.length(state.at, at) if is_last else back
+    loaded = out / uav.km_per_minute + (0.0 if uav.lands_at_targets else site.service)
+    returning = back / uav.km_per_minute
+    if not site.moves and (out + back > uav.range + 1e-9 or loaded + returning > uav.endurance + 1e-9):
+        return None
+    mass = uav.payload
+    if uav.battery < math.inf and loaded + returning < math.inf and loaded > 0:
+        spare, minutes = uav.battery - returning * uav.wh_per_minute(0), loaded
+        if need.pickup:
+            spare, minutes = uav.battery, loaded + returning
+        liftable = (max(0.0, spare) * 60 / minutes / uav.power_factor) ** (2 / 3) - uav.frame_mass
+        mass = min(mass, max(0.0, liftable * (1 - 1e-9)))
+    return _Hold(mass, uav.volume, uav.stock)
+
+
+def _fit_both(demand: Goods, pickup: Goods, hold: _Hold, catalogue: Catalogue) -> tuple[Goods, Goods]:
+    if hold.stock is None:
+        return _fit(demand, hold.mass, hold.volume, catalogue), _fit(pickup, hold.mass, hold.volume, catalogue)
+    amount = common(demand, hold.stock)
+    kept = without(hold.stock, amount)
+    return amount, _fit(pickup, hold.mass - catalogue.mass(kept), hold.volume - catalogue.volume(kept), catalogue)
+
+
+def _fit(goods: Goods, mass: float, volume: float, catalogue: Catalogue) -> Goods:
+    """As much of `goods` as fits: whole items first, then loose goods at their own density."""
+    taken: Goods = {}
+    for kind in [kind for kind in goods if kind not in LOOSE]:
+        unit_mass, unit_volume = catalogue.units[kind]
+        fits = min(mass / unit_mass if unit_mass else math.inf, volume / unit_volume if unit_volume else math.inf)
+        taken[kind] = goods[kind] if fits + 1e-9 >= goods[kind] else float(max(0, math.floor(fits + 1e-9)))
+        mass, volume = mass - taken[kind] * unit_mass, volume - taken[kind] * unit_volume
+    rooms = {kind: room for kind, room in zip(LOOSE, (mass, volume), strict=True) if kind in goods}
+    for kind in rooms:
+        taken[kind] = goods[kind] * min(1.0, *(room / goods[other] for other, room in rooms.items()))
+    return tidy(taken)
