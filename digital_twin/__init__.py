@@ -1,0 +1,1 @@
+"""What the command centre believes, and how it answers news with commands."""

@@ -34,7 +34,9 @@ def cache_folder() -> Path | None:
         (folder / "writable").touch()
     except OSError as error:
         remedy = "Set SKYTWIN_CACHE to a folder that can be written to."
-        warnings.warn(f"Every run will compile again, since the cache is out of reach ({error}). {remedy}", stacklevel=1)
+        warnings.warn(
+            f"Every run will compile again, since the cache is out of reach ({error}). {remedy}", stacklevel=1
+        )
         return None
     return folder
 

@@ -44,7 +44,8 @@ class Problem:
     """One planning, which may start in mid-mission.
 
     Planners refer to `tasks` and `uavs` by index. `goal` is what a single-objective planner seeks, and `objectives`
-    are the names that a front spans. `model` is the whole problem as plain arrays, for kernels.
+    are the names that a front spans. `model` is the whole problem as plain arrays, for kernels. What a planner
+    puts in `notes` is logged with its plan.
     """
 
     def __init__(self, situation: Situation, flown: Plan | None = None) -> None:
@@ -60,6 +61,7 @@ class Problem:
         self._reasons = np.zeros(len(self.tasks), np.int64)
         decoder.survey(self.model, self.work, NO_PICKS, self._reasons)
         self.servable: list[int] = np.flatnonzero(self._reasons == OK).tolist()
+        self.notes: dict[str, object] = {}
         self._evaluated: dict[int, Evaluation] = {}
 
     def can_serve(self, uav: int, task: int) -> bool:
@@ -171,7 +173,9 @@ class Problem:
     def weight_vector(self, goal: Goal | None = None) -> Floats:
         """A goal as `kernels.totals.rank_of` takes it."""
         goal = goal or self.goal
-        return np.array([*(cost_of(name, goal.weights.get(name, 0.0)) for name in OBJECTIVES), not goal.may_skip], float)
+        return np.array(
+            [*(cost_of(name, goal.weights.get(name, 0.0)) for name in OBJECTIVES), not goal.may_skip], float
+        )
 
 
 def _is_last(route: Sequence[object], home: Landing) -> bool:

@@ -28,7 +28,9 @@ class BuiltIn:
 
 
 BUILT_IN = {
-    "ipga-g": BuiltIn("ipga:IpgaG", parameters.IpgaGParameters, "He et al.'s partheno-genetic search from a greedy start"),
+    "ipga-g": BuiltIn(
+        "ipga:IpgaG", parameters.IpgaGParameters, "He et al.'s partheno-genetic search from a greedy start"
+    ),
     "ipga": BuiltIn("ipga:Ipga", parameters.IpgaParameters, "the same search with fixed rates, from a random start"),
     "greedy": BuiltIn("greedy:Greedy", parameters.NoParameters, "gives out the best pair of UAV and task, one by one"),
     "fixed": BuiltIn("fixed:Fixed", parameters.NoParameters, "flies the scenario's own `routes`, and never replans"),

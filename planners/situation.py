@@ -70,3 +70,10 @@ def periods_of(site: Site, setting: Setting, time: float) -> range:
     return range(region.period_at(time), region.period_at(setting.horizon) + 1)
 
 
+def at_start(setting: Setting, sites: Sequence[Site], hazards: Sequence[Hazard]) -> Situation:
+    """Before take-off."""
+    uavs = [UavState.at_start(uav, setting) for uav in setting.uavs.values()]
+    needs = [
+        Need(site, site.demand, site.pickup, period) for site in sites for period in periods_of(site, setting, 0.0)
+    ]
+    return Situation(setting, 0.0, uavs, needs, hazards)

@@ -113,7 +113,9 @@ def _holds(need: Need, situation: Situation) -> Sequence[_Hold]:
     holds = [hold for state in able if (hold := _hold(state, need, situation))]
 
     def size(hold: _Hold) -> float:
-        return share_of(*_fit_both(need.demand, need.pickup, hold, situation.setting.catalogue), need.demand, need.pickup)
+        return share_of(
+            *_fit_both(need.demand, need.pickup, hold, situation.setting.catalogue), need.demand, need.pickup
+        )
 
     sized = sorted(((size(hold), hold) for hold in holds), key=lambda pair: pair[0])
     least = sized[-1][0] * _SMALLEST_USEFUL if sized else 0.0

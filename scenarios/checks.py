@@ -164,7 +164,9 @@ def doubts(scenario: Scenario) -> Iterator[Fault]:
             yield scenario.fault(("targets", i), f"'{target.id}' appears after the horizon", "It will be left out.")
         for part in target.team:
             if part.role not in roles:
-                yield scenario.fault(("targets", i), f"no UAV has the role '{part.role}'", suggest(part.role, sorted(roles)))
+                yield scenario.fault(
+                    ("targets", i), f"no UAV has the role '{part.role}'", suggest(part.role, sorted(roles))
+                )
     chart = chart_of(scenario)
     for i, target in enumerate(scenario.targets if chart.centre else []):
         if (km := math.hypot(*chart.point(first_position(target))[:2])) > TRUE_RADIUS:

@@ -25,7 +25,7 @@ class Fault:
     remedy: str
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.cause}. {self.remedy}"
+        return f"{self.place}: {self.cause}. {self.remedy}".rstrip()
 
 
 class InputError(Exception):

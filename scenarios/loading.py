@@ -103,7 +103,7 @@ def _outline(document: Section, reading: Reading) -> tuple[Outline | None, list[
     rest = documents.adopt({key: value for key, value in document.items() if key != "targets"}, document.place)
     rest.places = document.places
     try:
-        return validate(Outline, rest, reading), []
+        return validate(Outline, rest, reading, also=["targets"]), []
     except Invalid as invalid:
         faults, paths = invalid.faults, invalid.paths
     for path in paths:

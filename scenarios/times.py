@@ -32,7 +32,9 @@ def elapsed(value: object, start: float | None, warn: Warn | None = None) -> flo
     if clock is None:
         minutes = quantity(value, "duration")
     elif start is None:
-        raise BadValue(f"{show(value)} is a clock time, but there is no `start`", "Add `start: 9:00`, or write minutes.")
+        raise BadValue(
+            f"{show(value)} is a clock time, but there is no `start`", "Add `start: 9:00`, or write minutes."
+        )
     elif clock[1] is not None:
         minutes = clock[0] + clock[1] * DAY - start
     else:

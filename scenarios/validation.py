@@ -1,5 +1,6 @@
 """Read a part of a document with a model, and word pydantic's errors for users."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -31,14 +32,15 @@ class Invalid(InputError):
         self.paths: list[KeyPath] = []
 
 
-def validate(model: type[M], section: Section, reading: Reading, label: str = "") -> M:
-    """`label` is the section's own path in the scenario, for messages."""
+def validate(model: type[M], section: Section, reading: Reading, label: str = "", also: Sequence[str] = ()) -> M:
+    """`label` is the section's own path, for messages; `also` are keys that belong there but are read elsewhere."""
     try:
         return model.model_validate(section, context=reading)
     except ValidationError as error:
         problems = error.errors(include_url=False)
         paths = [[step for step in problem["loc"] if not _is_tag(step)] for problem in problems]
-        invalid = Invalid(*(_fault(p, path, section, reading, label) for p, path in zip(problems, paths, strict=True)))
+        pairs = zip(problems, paths, strict=True)
+        invalid = Invalid(*(_fault(problem, path, section, reading, label, also) for problem, path in pairs))
         invalid.paths = list(paths)
         raise invalid from error
     finally:
@@ -49,15 +51,14 @@ def _is_tag(step: str | int) -> bool:
     return isinstance(step, str) and (step.startswith("<") or "[" in step or step == "str")
 
 
-def _fault(problem: Any, path: KeyPath, section: Section, reading: Reading, label: str) -> Fault:
+def _fault(problem: Any, path: KeyPath, section: Section, reading: Reading, label: str, also: Sequence[str]) -> Fault:
     place = follow(section, path)[1]
     parent = _name(section, path[:-1], label)
     inside = f" in {parent}" if parent else ""
     if problem["type"] == "extra_forbidden":
         model = reading.models.get(id(follow(section, path[:-1])[0]))
         known = [field.alias or name for name, field in model.model_fields.items()] if model else []
-        if not parent:
-            known.append("targets")
+        known += also if len(path) == 1 else ()
         return Fault(place, f"unknown key '{path[-1]}'{inside}", suggest(str(path[-1]), known))
     if problem["type"] == "missing":
         if isinstance(path[-1], int):

@@ -20,6 +20,10 @@ class Fixed:
         self.given = given
 
     def plan(self, problem: Problem, current: Plan, budget: Budget, rng: np.random.Generator) -> list[Plan]:
+        return [self.resolve(problem)]
+
+    def resolve(self, problem: Problem) -> Plan:
+        """Raises `InvalidPlan`, naming the step of the given routes that is at fault."""
         periods: dict[str, list[int]] = {}
         for task in problem.tasks:
             if task.need.site.region is not None and task.period not in periods.setdefault(task.target, []):
@@ -27,11 +31,13 @@ class Fixed:
         shared = {task.target for task in problem.tasks if task.need.site.split or task.need.site.team}
         steps = {(uav, index): step for uav, route in self.given.routes.items() for index, step in enumerate(route)}
         # For each stop that leaves its period open, how many of its target's periods it has to let pass.
-        passed = {key: 0 for key, s in steps.items() if isinstance(s, Stop) and s.period is None and s.target in periods}
+        passed = {
+            key: 0 for key, s in steps.items() if isinstance(s, Stop) and s.period is None and s.target in periods
+        }
         while True:
             routes, keys = _with_periods(steps, passed, periods, shared)
             try:
-                return [problem.evaluate(Plan(routes)).plan]
+                return problem.evaluate(Plan(routes)).plan
             except InvalidPlan as refusal:
                 if refusal.uav is None or refusal.step is None:
                     raise
@@ -52,7 +58,10 @@ def _is_at(step: Step, target: str) -> bool:
 
 
 def _with_periods(
-    steps: dict[tuple[str, int], Step], passed: dict[tuple[str, int], int], periods: dict[str, list[int]], shared: set[str]
+    steps: dict[tuple[str, int], Step],
+    passed: dict[tuple[str, int], int],
+    periods: dict[str, list[int]],
+    shared: set[str],
 ) -> tuple[dict[str, list[Step]], dict[str, list[tuple[str, int]]]]:
     """The routes with a period on each periodic stop, and the place of each step in the given routes."""
     routes: dict[str, list[Step]] = {}

@@ -10,12 +10,12 @@ from planners.algorithms.greedy import greedy_genes, warm_starts
 from planners.algorithms.parameters import IpgaGParameters, IpgaParameters
 from planners.algorithms.recombination import draw_breaks, modify_breaks, recombine_at_random, unfold
 from planners.interface import Budget
-from planners.kernels.reference import reference
 from planners.jit import inline, inner, kernel
 from planners.kernels import layout as at
 from planners.kernels.chance import Dice, dice_from, shuffle, uniform
 from planners.kernels.decoder import decode
 from planners.kernels.layout import NONE, Flags, Floats, Ints, Model, Work
+from planners.kernels.reference import reference
 from planners.kernels.totals import Rank, precedes, rank_of
 from planners.plan import Plan
 from planners.problem import NO_PICKS, Problem

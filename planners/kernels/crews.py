@@ -132,7 +132,9 @@ def _find_start(model: Model, work: Work) -> tuple[int, int]:
         work.candidates[entry["uav"]]["arrival"] = arrival
         flight = work.flights[entry["uav"]]
         is_first_stop = flight["first_row"] == flight["last_row"] and not _was_aloft(work, entry)
-        work.candidates[entry["uav"]]["take_off"] = work.rows[flight["last_row"]]["began"] if is_first_stop else math.inf
+        work.candidates[entry["uav"]]["take_off"] = (
+            work.rows[flight["last_row"]]["began"] if is_first_stop else math.inf
+        )
         tally["start"] = max(tally["start"], arrival)
     undo(work)
     return OK, NONE

@@ -2,12 +2,12 @@
 
 import math
 
-from planners.kernels.reference import reference
 from planners.jit import inline, inner, kernel
 from planners.kernels import layout as at
 from planners.kernels.crews import convene, undo
 from planners.kernels.flight import check_return, check_time, fly, go_home, leg, place_of, restore, save, serve, set_off
 from planners.kernels.layout import NONE, OK, Flags, Floats, Ints, Model, Work
+from planners.kernels.reference import reference
 from planners.kernels.teams import can_reload, open_entry, staff
 from planners.kernels.totals import finish, reset
 
@@ -99,7 +99,11 @@ def offer(model: Model, work: Work, t: int, picks: Flags) -> bool:
     best, soonest = NONE, math.inf
     if model.tasks[t]["team"] == NONE:
         for u in range(len(model.uavs)):
-            if model.verdicts[t, u] == OK and work.flights[u]["clock"] < soonest and append(model, work, t, u, picks) == OK:
+            if (
+                model.verdicts[t, u] == OK
+                and work.flights[u]["clock"] < soonest
+                and append(model, work, t, u, picks) == OK
+            ):
                 if work.tally[0]["start"] < soonest:
                     best, soonest = u, work.tally[0]["start"]
                 undo(work)

@@ -59,7 +59,9 @@ def make_callable(handle: Callable[..., Any], dispatcher: Any, *, copied: bool) 
         context.active_code_library._reload_init.add(publish)
         shape = context.call_conv.get_function_type(signature.return_type, signature.args)
         callee = cgutils.get_or_insert_function(builder.module, shape, publish())
-        status, returned = context.call_conv.call_function(builder, callee, signature.return_type, signature.args, values)
+        status, returned = context.call_conv.call_function(
+            builder, callee, signature.return_type, signature.args, values
+        )
         with cgutils.if_unlikely(builder, status.is_error):
             context.call_conv.return_status_propagate(builder, status)
         return returned

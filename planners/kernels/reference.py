@@ -49,7 +49,9 @@ def _get(context: Any, builder: Any, reference: Reference, pointer: Any, name: s
 def _take(typing_context: Any, value: Any) -> Any:
     if isinstance(value, Reference):
         return value(value), lambda context, builder, signature, arguments: arguments[0]
-    return Reference(value)(value), lambda context, builder, signature, arguments: cgutils.alloca_once_value(builder, arguments[0])
+    return Reference(value)(value), lambda context, builder, signature, arguments: cgutils.alloca_once_value(
+        builder, arguments[0]
+    )
 
 
 register_model(Reference)(_Pointer)

@@ -162,7 +162,11 @@ def _take(model: Model, work: Work, u: int, parcel: int, rest: int) -> bool:
         amount = amount if amount > SLACK else 0.0
         parcels[parcel, at.GOODS + kind] = amount
         parcels[rest, at.GOODS + kind] -= amount
-        mass, bulk, brings = mass + amount * model.units[kind, 0], bulk + amount * model.units[kind, 1], brings or amount > 0
+        mass, bulk, brings = (
+            mass + amount * model.units[kind, 0],
+            bulk + amount * model.units[kind, 1],
+            brings or amount > 0,
+        )
     parcels[parcel, at.MASS], parcels[parcel, at.VOLUME] = mass, bulk
     mass_room = free_mass - (0.0 if is_fresh else flight["net_mass"]) + (mass if is_sealed else 0.0)
     volume_room = free_volume - (0.0 if is_fresh else flight["net_volume"]) + (bulk if is_sealed else 0.0)

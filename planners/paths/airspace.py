@@ -93,7 +93,9 @@ class Airspace:
             corner = ways.DIRECT if corner == last else self.sky.onward[corner, last]
         # The climb is spread evenly, which is the shortest way in three dimensions.
         *reached, whole = accumulate(math.dist(*hop) for hop in pairwise([*flat, end[:2]]))
-        bends = [(x, y, free[2] + (end[2] - free[2]) * km / whole) for (x, y), km in zip(flat[1:], reached, strict=True)]
+        bends = [
+            (x, y, free[2] + (end[2] - free[2]) * km / whole) for (x, y), km in zip(flat[1:], reached, strict=True)
+        ]
         return [*([] if free is start else [free]), *bends, end]
 
     def length(self, start: Point, end: Point) -> float:

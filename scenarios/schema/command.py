@@ -82,7 +82,9 @@ Choice = Annotated[
     Annotated[Literal["knee"] | ObjectiveName, one_of("knee", *OBJECTIVES), Tag("<name>")]
     | Annotated[dict[Objective, v.Number], Tag("<weights>")]
     | Annotated[list[v.Number], Tag("<list>")],
-    Discriminator(lambda value: "<weights>" if isinstance(value, dict) else "<list>" if isinstance(value, list) else "<name>"),
+    Discriminator(
+        lambda value: "<weights>" if isinstance(value, dict) else "<list>" if isinstance(value, list) else "<name>"
+    ),
 ]
 
 

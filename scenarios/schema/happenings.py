@@ -79,7 +79,9 @@ class Threat(Model):
     @model_validator(mode="after")
     def _has_its_shape(self) -> Self:
         forms, optional = _SHAPES[self.kind]
-        given = {name for name in ("polygon", "at", "radius", "margin", "rain", "lobes", "height") if getattr(self, name)}
+        given = {
+            name for name in ("polygon", "at", "radius", "margin", "rain", "lobes", "height") if getattr(self, name)
+        }
         if (given | ({"wind"} if self.wind is not None else set())) - optional not in forms:
             ways = "; or ".join(", ".join(f"`{name}`" for name in sorted(form)) for form in forms)
             raise BadValue(f"these keys do not describe a {self.kind} threat", f"Give {ways}.")

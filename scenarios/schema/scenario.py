@@ -51,9 +51,9 @@ class Outline(Model):
     name: v.Name = key("Its name. Default: the file's.", "scenario")
     description: str = key("One line on what it shows.", "")
     seed: int = key("The seed of all chance.", 0, ge=0, lt=2**63)
-    start: Annotated[str, BeforeValidator(_start), WithJsonSchema({"type": "string", "x-kind": "clock time"})] | None = (
-        key("The time of day at time 0, which allows clock times.", None)
-    )
+    start: (
+        Annotated[str, BeforeValidator(_start), WithJsonSchema({"type": "string", "x-kind": "clock time"})] | None
+    ) = key("The time of day at time 0, which allows clock times.", None)
     horizon: v.Time | None = key("No service starts later.", None)
     items: dict[v.Name, Item] = key("Kinds of goods, by name.", {})
     bases: list[Base] = key("Where UAVs load and recharge.", min_length=1)

@@ -1,0 +1,135 @@
+"""Turn a plan into commands for the UAVs whose orders it changes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from msgspec.structs import replace
+
+from digital_twin.ghost import Ghost
+from digital_twin.messages import Order
+from digital_twin.projection import Projection
+from planners.plan import Landing, Plan, Step, Stop
+from scenarios.goods import covers
+
+_SAME = 1e-7
+
+NeedKey = tuple[str, int]
+
+
+class Dispatcher:
+    def __init__(self) -> None:
+        self._serials = count(1)
+
+    def orders(self, plan: Plan, number: int, scene: Projection) -> Iterator[tuple[str, tuple[Order, ...]]]:
+        """Each changed UAV's orders.
+
+        They begin with what the twin presumes done by the time they act. A UAV that is as far as presumed drops
+        those, and one that lags behind still does them, so no need falls between two plans.
+        """
+        crews = _crews(plan, scene)
+        meetings = {key: self._meeting(key, crew, number, scene) for key, crew in crews.items()}
+        for name, ghost in scene.ghosts.items():
+            earlier = list(ghost.orders)
+            orders = []
+            for step in plan.routes.get(name, ()):
+                order = _draft(step, scene)
+                if isinstance(step, Stop) and (key := (step.target, order.period)) in crews:
+                    serial, issued = meetings[key]
+                    orders.append(replace(order, serial=serial, issued=issued, crew=crews[key]))
+                else:
+                    orders.append(replace(order, serial=_inherit(order, earlier, scene) or next(self._serials)))
+            if not _is_unchanged(orders, ghost, scene.time):
+                yield name, (*ghost.presumed, *orders)
+
+    def _meeting(self, key: NeedKey, crew: tuple[str, ...], number: int, scene: Projection) -> tuple[int, int]:
+        """A team keeps its serial only if every member still holds it."""
+        held = [
+            (order.serial, order.issued)
+            for name in crew
+            for order in scene.ghosts[name].orders
+            if (order.target, order.period) == key and order.crew == crew
+        ]
+        return held[0] if held and held.count(held[0]) == len(crew) else (next(self._serials), number)
+
+
+def _crews(plan: Plan, scene: Projection) -> dict[NeedKey, tuple[str, ...]]:
+    crews: dict[NeedKey, tuple[str, ...]] = {}
+    for name in scene.ghosts:
+        for step in plan.routes.get(name, ()):
+            if isinstance(step, Stop) and scene.site(step.target).team:
+                key = (step.target, step.period or 0)
+                crews[key] = (*crews.get(key, ()), name)
+    return crews
+
+
+def _draft(step: Step, scene: Projection) -> Order:
+    setting = scene.setting
+    if isinstance(step, Landing):
+        return Order(0, setting.bases[step.base].at, base=step.base, not_before=step.not_before, via=step.via)
+    site, period = scene.site(step.target), step.period or 0
+    opens, closes = site.start_limits(setting.windows)
+    return Order(
+        serial=0,
+        at=site.position(step.meet or 0.0),
+        target=step.target,
+        period=period,
+        amount=step.amount or {},
+        pickup=step.pickup or {},
+        not_before=step.not_before,
+        via=step.via,
+        meet=step.meet,
+        opens=setting.regions[site.region].opening(period, site.appeared)[0] if site.region else opens,
+        closes=closes if closes < math.inf else None,
+    )
+
+
+def _inherit(order: Order, earlier: list[Order], scene: Projection) -> int | None:
+    """The serial of the same step among the UAV's earlier orders, which is then used up."""
+    is_split = order.target is not None and scene.site(order.target).split
+    for index, other in enumerate(earlier):
+        is_same_place = (other.target, other.base, other.period) == (order.target, order.base, order.period)
+        if is_same_place and (not is_split or _same_goods(order, other)):
+            return earlier.pop(index).serial
+    return None
+
+
+def _same_goods(first: Order, second: Order) -> bool:
+    pairs = ((first.amount, second.amount), (first.pickup, second.pickup))
+    return all(one == other or (covers(one, other, 1e-12) and covers(other, one, 1e-12)) for one, other in pairs)
+
+
+def _is_unchanged(orders: Sequence[Order], ghost: Ghost, time: float) -> bool:
+    if len(orders) != len(ghost.orders):
+        return False
+    for index, (new, old) in enumerate(zip(orders, ghost.orders, strict=True)):
+        if new == old and not (index == 0 and ghost.passed):
+            continue
+        via = old.via[ghost.passed :] if index == 0 else old.via
+        if (new.serial, new.opens, new.closes, len(new.via)) != (old.serial, old.opens, old.closes, len(via)):
+            return False
+        gaps = [math.dist(*points) for points in zip((new.at, *new.via), (old.at, *via), strict=True)]
+        gaps += [max(new.not_before, time) - max(old.not_before, time), (new.meet or 0.0) - (old.meet or 0.0)]
+        if max(map(abs, gaps)) > _SAME or not _same_goods(new, old):
+            return False
+    return True
+
+
+def churn(before: Plan, after: Plan) -> tuple[int, int]:
+    """Of the needs in both plans, how many keep their UAVs and the need before them, and how many do not."""
+    shared = _places(before, None).keys() & _places(after, None).keys()
+    old, new = _places(before, shared), _places(after, shared)
+    kept = sum(old[key] == new[key] for key in shared)
+    return kept, len(shared) - kept
+
+
+def _places(plan: Plan, among: set[NeedKey] | None) -> dict[NeedKey, set[tuple[str, NeedKey | None]]]:
+    places: dict[NeedKey, set[tuple[str, NeedKey | None]]] = {}
+    for name, route in plan.routes.items():
+        previous = None
+        for step in route:
+            if isinstance(step, Stop) and (among is None or (step.target, step.period or 0) in among):
+                key = (step.target, step.period or 0)
+                places.setdefault(key, set()).add((name, previous))
+                previous = key
+    return places

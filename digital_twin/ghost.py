@@ -1,0 +1,190 @@
+"""A UAV as the twin imagines it: from its last report, on through its orders."""
+
+import math
+from typing import TYPE_CHECKING
+
+from digital_twin.loading import manifest
+from digital_twin.messages import IN_SORTIE, Order
+from digital_twin.mirror import UavRecord
+from planners.situation import UavState
+from scenarios.goods import common, covers, total, without
+from scenarios.setting import Point, Uav, between
+
+if TYPE_CHECKING:
+    from digital_twin.projection import Projection
+
+_NEAR = 1e-6
+
+
+class Ghost:
+    """`clock` is how far it has been moved on. It passes the time asked for only to finish a service."""
+
+    def __init__(self, uav: Uav, record: UavRecord, scene: "Projection") -> None:
+        status = record.status
+        self.uav, self._record, self._scene, self._setting = uav, record, scene, scene.setting
+        self.clock, self.at, self.sorties = status.t, status.at, status.sorties
+        self.flown, self.aloft, self.energy = status.flown, status.aloft, status.energy
+        self.base = None if status.phase in IN_SORTIE else status.base
+        self.goods, self.collected = (status.goods, status.collected) if self.base is None else ({}, {})
+        self.orders, self.passed = record.orders(), status.passed
+        self.presumed: list[Order] = []
+        self.awaits_team = False
+        self._recharged = status.until if status.phase == "landed" and status.until else status.t
+        self._loaded = {"loading": status.until, "loaded": status.t}.get(status.phase)
+        if status.phase == "queuing":
+            # Had it got a pad before then, the twin would have heard.
+            self._recharged = max(status.t, scene.heard_until)
+        if status.phase == "working" and self.orders and status.until is not None:
+            self._serve(self.orders[0], status.until)
+
+    def obey(self, orders: tuple[Order, ...]) -> None:
+        gone = self._record.done | {order.serial for order in self.presumed}
+        head = self.orders[:1]
+        self.orders = [order for order in orders if order.serial not in gone]
+        self.passed = self.passed if self.orders[:1] == head else 0
+        self.awaits_team = False
+        if not self.orders:
+            self._loaded = None
+
+    def advance(self, until: float) -> None:
+        """Do what starts before `until`, stopping early where a team has to gather."""
+        while self.clock < until and not self.awaits_team:
+            if self.base is None:
+                self._go_on(until)
+            else:
+                self._prepare(until)
+
+    def linger(self, until: float) -> None:
+        if until > self.clock:
+            self._spend(until - self.clock, drains=self.base is None and not self.uav.lands_at_targets)
+            self.clock = until
+
+    def join(self, start: float) -> None:
+        """The team that it awaits starts its service."""
+        order = self.orders[0]
+        part = self._scene.site(str(order.target)).part(self.uav.role)
+        self.awaits_team = False
+        self._serve(order, max(self.clock, start + part.after + part.work))
+
+    def release(self) -> None:
+        self.awaits_team = False
+        self._pass()
+
+    def _prepare(self, until: float) -> None:
+        while self.orders and self.orders[0].base == self.base and not self.orders[0].via:
+            self._pass()
+        base = self._setting.bases[str(self.base)]
+        if self.orders and self._loaded is None:
+            begins = max(self._recharged, self.clock, self.orders[0].not_before - base.loading)
+            self._loaded = begins + base.loading if begins < until else None
+        takes_off = until
+        if self.orders and self._loaded is not None:
+            takes_off = max(self._loaded, self.orders[0].not_before, self.clock)
+        self.clock = min(takes_off, until)
+        if takes_off < until:
+            self.base, self._loaded, self.sorties = None, None, self.sorties + 1
+            self.goods, self.collected = manifest(self.uav, self.orders, self._setting), {}
+            self.flown = self.aloft = self.energy = 0.0
+
+    def _go_on(self, until: float) -> None:
+        order = self.orders[0] if self.orders else Order(0, self._setting.bases[self.end].at, base=self.end)
+        if order.target and not covers(self.goods, order.amount):
+            self._pass()
+            return
+        self.linger(min(order.not_before, until))
+        while self.passed < len(order.via) and self._fly(order.via[self.passed], until):
+            self.passed += 1
+        if self.passed == len(order.via) and self._fly(order.at, until):
+            if order.target:
+                self._call(order, order.target, until)
+            else:
+                self._land(str(order.base))
+        elif self.clock < until:
+            # There is no way there. The UAV will report what it does instead.
+            if order.target:
+                self._pass()
+            else:
+                self.clock = until
+
+    def _call(self, order: Order, target: str, until: float) -> None:
+        site = self._scene.site(target)
+        if order.meet and math.dist(site.position(order.meet), self.at) < _NEAR:
+            self.linger(min(order.meet, until))
+        elif math.dist(site.position(self.clock), self.at) > _NEAR:
+            meet = self._scene.ways.meeting(self.at, self.clock, self.uav.km_per_minute, site)
+            if meet < math.inf and self._fly(site.position(meet), until):
+                self.linger(min(meet, until))
+            elif self.clock < until:
+                self._pass()
+                return
+        if self.clock >= until:
+            return
+        self._scene.stop(target, self.at)
+        if not self._scene.is_wanted(order, self.goods):
+            self._pass()
+            return
+        self.linger(min(self._scene.opening(order), until))
+        if order.crew:
+            self.awaits_team = self.clock < until
+        elif self.clock < until:
+            self._serve(order, self.clock + site.service)
+
+    def _serve(self, order: Order, ends: float) -> None:
+        self.linger(ends)
+        delivered = common(order.amount, self.goods)
+        self.goods, self.collected = without(self.goods, delivered), total([self.collected, order.pickup])
+        self._scene.presume(order)
+        self._pass()
+
+    def _land(self, base: str) -> None:
+        self.base, self.goods, self.collected = base, {}, {}
+        self._recharged = self.clock + self._setting.bases[base].recharge
+        if self.orders:
+            self._pass()
+
+    def _pass(self) -> None:
+        self.presumed.append(self.orders.pop(0))
+        self.passed = 0
+
+    def _fly(self, end: Point, until: float) -> bool:
+        """Whether it gets there before `until`."""
+        path = self._scene.ways.path(self.at, end)
+        for point in path or ():
+            km = math.dist(self.at, point)
+            arrival = self.clock + km / self.uav.km_per_minute
+            share = 1.0 if arrival <= until else (until - self.clock) / (arrival - self.clock)
+            self.at, self.flown = between(self.at, point, share), self.flown + km * share
+            self._spend(min(arrival, until) - self.clock, drains=True)
+            self.clock = min(arrival, until)
+            if arrival >= until:
+                return False
+        return path is not None
+
+    def _spend(self, minutes: float, *, drains: bool) -> None:
+        if drains:
+            catalogue = self._setting.catalogue
+            self.aloft += minutes
+            self.energy += minutes * self.uav.wh_per_minute(catalogue.mass(self.goods) + catalogue.mass(self.collected))
+
+    @property
+    def end(self) -> str:
+        """Its recovery base or, while a zone covers that, the nearest other."""
+        bases, ways = self._setting.bases, self._scene.ways
+        if not ways.forbids(bases[self.uav.end].at):
+            return self.uav.end
+        return min(bases, key=lambda name: (ways.length(self.at, bases[name].at), name != self.uav.end))
+
+    def state(self, time: float) -> UavState:
+        """As a planner should take it, for commands that act at `time`."""
+        ready = self.clock = max(self.clock, time)
+        if self.base is not None:
+            loaded = self._loaded
+            if loaded is None:
+                loaded = max(ready, self._recharged) + self._setting.bases[self.base].loading
+            return UavState(
+                self.uav, self.at, max(ready, loaded), self.base, self.end, energy=self.energy, sorties=self.sorties
+            )
+        if self._scene.ways.forbids(self.at):
+            self._fly(self._scene.ways.way_out(self.at), math.inf)
+        spent = self.flown, self.aloft, self.energy, self.sorties
+        return UavState(self.uav, self.at, self.clock, None, self.end, self.goods, self.collected, *spent)

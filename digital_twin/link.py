@@ -1,0 +1,117 @@
+"""The radio link: delay, jitter, loss and outages, with numbered messages that are resent until acknowledged."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from digital_twin.timing import Alarm, Rank, Scheduler
+from scenarios.chance import Source, stream
+from scenarios.schema.command import Twin
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+T = TypeVar("T")
+
+_LEAST_RESEND = 5 / 60
+
+
+class Link:
+    def __init__(self, settings: Twin, clock: Scheduler, seed: int) -> None:
+        self.settings = settings
+        self.clock = clock
+        self.seed = seed
+        self.down_until = 0.0
+        self.is_orderly = not (settings.loss or settings.jitter)
+        self.round_trip = max(_LEAST_RESEND, settings.delay + settings.command_delay + 2 * settings.jitter)
+
+    def go_down(self, duration: float) -> None:
+        self.down_until = max(self.down_until, self.clock.now + duration)
+
+    @property
+    def is_down(self) -> bool:
+        return self.clock.now < self.down_until
+
+    def uplink(self, sender: str, sends: Rank, receive: Callable[[list[T]], object]) -> "Channel[T]":
+        delays = self.settings.delay, self.settings.command_delay
+        return Channel(self, f"from {sender}", delays, (sends, Rank.NEWS), receive)
+
+    def downlink(self, uav: str, receive: Callable[[list[T]], object]) -> "Channel[T]":
+        delays = self.settings.command_delay, self.settings.delay
+        return Channel(self, f"to {uav}", delays, (Rank.TWIN_SENDS, Rank.COMMAND), receive)
+
+
+class Channel(Generic[T]):
+    """One sender's messages, which the receiver takes once each and in order.
+
+    What is posted at one instant leaves as one packet, along with all that is still unacknowledged. So a late,
+    lost or repeated packet can only delay a message, and never skip or reorder one.
+    """
+
+    def __init__(
+        self,
+        link: Link,
+        name: str,
+        delays: tuple[float, float],
+        ranks: tuple[int, int],
+        receive: Callable[[list[T]], object],
+    ) -> None:
+        self._link, self._clock, self._name, self._receive = link, link.clock, name, receive
+        self._delay, self._answer_delay = delays
+        self._sends, self._arrives = ranks
+        self._posted = self._taken = 0
+        self._unacknowledged: list[tuple[int, T]] = []
+        self._routine: list[tuple[int, T]] = []
+        self._sending: Alarm | None = None
+
+    @cached_property
+    def _chance(self) -> "Generator":
+        """Each channel has its own stream, so traffic on one cannot change the luck of another."""
+        return stream(self._link.seed, Source.LINK, self._name)
+
+    def post(self, message: T, *, routine: bool = False) -> None:
+        """A `routine` message is sent once, and gives way to any later one."""
+        self._posted += 1
+        self._routine = [(self._posted, message)] if routine else []
+        if not routine:
+            self._unacknowledged.append((self._posted, message))
+        self._send_at(self._clock.now)
+
+    def _send_at(self, time: float) -> None:
+        if self._sending:
+            self._sending.cancel()
+        self._sending = self._clock.at(time, self._sends, self._send, vital=bool(self._unacknowledged))
+
+    def _send(self) -> None:
+        self._sending = None
+        if self._link.is_down:
+            self._send_at(self._link.down_until)
+            return
+        packet, self._routine = self._unacknowledged + self._routine, []
+        if packet:
+            self._transmit(self._delay, lambda: self._arrive(packet), vital=bool(self._unacknowledged))
+        if self._link.is_orderly:
+            self._unacknowledged = []
+        elif self._unacknowledged:
+            self._send_at(self._clock.now + self._link.round_trip)
+
+    def _transmit(self, delay: float, arrive: Callable[[], None], *, vital: bool) -> None:
+        if not self._link.is_orderly:
+            if self._chance.random() < self._link.settings.loss:
+                return
+            delay += self._chance.random() * self._link.settings.jitter
+        self._clock.at(self._clock.now + delay, self._arrives, arrive, vital=vital)
+
+    def _arrive(self, packet: list[tuple[int, T]]) -> None:
+        fresh = [message for number, message in packet if number > self._taken]
+        taken = self._taken = max(self._taken, packet[-1][0])
+        if not (self._link.is_orderly or self._link.is_down):
+            self._transmit(self._answer_delay, lambda: self._acknowledge(taken), vital=False)
+        if fresh:
+            self._receive(fresh)
+
+    def _acknowledge(self, taken: int) -> None:
+        self._unacknowledged = [posted for posted in self._unacknowledged if posted[0] > taken]
+        if self._sending and not (self._unacknowledged or self._routine):
+            self._sending.cancel()
+            self._sending = None

@@ -1,0 +1,171 @@
+"""What passes between the world and the twin. Each message is also a line of the event log."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from scenarios.goods import Goods
+from scenarios.setting import Point
+from scenarios.sites import Hazard, Site
+
+Phase = Literal[
+    "idle", "queuing", "loading", "loaded", "flying", "holding", "waiting", "working", "landed", "failed", "stranded"
+]
+IN_SORTIE = frozenset({"flying", "holding", "waiting", "working"})
+LOST = frozenset({"failed", "stranded"})
+
+Change = Literal[
+    "appeared", "detected", "priority", "demand", "window", "movement", "stopped", "position", "cancellation"
+]
+
+
+class Event(Struct, frozen=True, omit_defaults=True, tag_field="type"):
+    t: float
+
+
+class Status(Event, tag="status"):
+    """A UAV begins a phase, which lasts `until` then unless something intervenes. A `routine` one repeats a phase.
+
+    `flown`, `aloft` and `energy` count from the last take-off. `order` is the first that remains of the command of
+    `plan`, and `passed` the number of its waypoints behind the UAV.
+    """
+
+    uav: str
+    phase: Phase
+    at: Point
+    until: float | None = None
+    to: Point | None = None
+    base: str | None = None
+    target: str | None = None
+    perched: bool = False
+    goods: Goods = {}
+    collected: Goods = {}
+    flown: float = 0.0
+    aloft: float = 0.0
+    energy: float = 0.0
+    sorties: int = 0
+    plan: int = -1
+    order: int | None = None
+    passed: int = 0
+    routine: bool = False
+
+
+class Handover(Event, tag="handover"):
+    """A UAV ends its work at a target, and the goods change hands. A team's service `began` before its `start`."""
+
+    uav: str
+    target: str
+    order: int
+    arrive: float
+    began: float
+    start: float
+    period: int = 0
+    delivered: Goods = {}
+    collected: Goods = {}
+
+
+class Served(Event, tag="served"):
+    """A need is met, by the service that `began` then."""
+
+    target: str
+    began: float
+    period: int = 0
+
+
+class Skipped(Event, tag="skipped"):
+    uav: str
+    target: str
+    order: int
+    reason: str
+    period: int = 0
+
+
+class Shed(Event, tag="shed"):
+    """A UAV leaves goods behind that it could not deliver and is too heavy to bring home."""
+
+    uav: str
+    goods: Goods
+
+
+class TargetNews(Event, tag="target"):
+    """A target as it now is. News of a `hidden` one is logged but not sent."""
+
+    changes: tuple[Change, ...]
+    site: Site
+    hidden: bool = False
+    by: str | None = None
+
+
+class ThreatNews(Event, tag="threat"):
+    hazard: Hazard
+    active: bool
+
+
+News = Status | Handover | Served | Skipped | Shed | TargetNews | ThreatNews
+
+
+class Order(Struct, frozen=True, omit_defaults=True):
+    """One step as a UAV is told it: a `target` as the twin believes it to be, or a `base` to land at.
+
+    A step that outlives a replan keeps its `serial`, so a UAV never does it twice. A `crew` shares one serial,
+    which dates from the plan `issued`.
+    """
+
+    serial: int
+    at: Point
+    issued: int = 0
+    target: str | None = None
+    base: str | None = None
+    period: int = 0
+    amount: Goods = {}
+    pickup: Goods = {}
+    not_before: float = 0.0
+    via: tuple[Point, ...] = ()
+    meet: float | None = None
+    opens: float = 0.0
+    closes: float | None = None
+    crew: tuple[str, ...] = ()
+
+
+class Command(Event, tag="command"):
+    """All of a UAV's orders, replacing any earlier ones. The twin expects it to arrive at `acts`."""
+
+    uav: str
+    plan: int
+    acts: float
+    orders: tuple[Order, ...]
+
+
+class Received(Event, tag="received"):
+    uav: str
+    plan: int
+
+
+class Heard(Event, tag="heard"):
+    """The news on these lines of the log has reached the twin."""
+
+    lines: tuple[int, ...]
+
+
+class Planned(Event, tag="plan"):
+    """The twin starts a planning, whose commands should act at `acts`. The first plan is number 0.
+
+    `news` are the lines that it answers, and `assumed` is where it expects each busy UAV to be at `acts`. Of the
+    needs that both it and the last plan hold, `kept` have the same UAVs and predecessor and `moved` do not.
+    """
+
+    number: int
+    acts: float
+    objectives: dict[str, float]
+    triggers: tuple[str, ...] = ()
+    news: tuple[int, ...] = ()
+    latency: float = 0.0
+    front: tuple[tuple[float, ...], ...] = ()
+    assumed: dict[str, Point] = {}
+    kept: int = 0
+    moved: int = 0
+    notes: dict[str, Any] = {}
+
+
+class PlannerFailed(Event, tag="planner_failed"):
+    cause: str

@@ -1,0 +1,34 @@
+"""One planning: ask the planner, check what it returns, and choose."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from numpy.random import Generator
+
+from planners.interface import Budget, Planner
+from planners.objectives import choose
+from planners.plan import Evaluation, InvalidPlan, Plan
+from planners.problem import Problem
+
+
+@dataclass(frozen=True)
+class Decision:
+    chosen: Evaluation
+    front: list[Evaluation]
+    seconds: float
+    leaves_work: bool
+
+
+def decide(planner: Planner, problem: Problem, budget: Budget, rng: Generator) -> Decision:
+    """Raises `InvalidPlan` if a plan breaks a limit, and whatever the planner raises."""
+    started = time.perf_counter()
+    plans = planner.plan(problem, problem.current, budget, rng)
+    if isinstance(plans, Plan):
+        plans = [plans]
+    if not isinstance(plans, Sequence) or not plans:
+        raise InvalidPlan(f"it returned {plans!r}, not a list of one or more plans")
+    front = [problem.evaluate(plan) for plan in plans]
+    chosen = problem.check(choose(front, problem.situation.setting).plan)
+    placed = sum(map(len, problem.encode(chosen.plan)))
+    return Decision(chosen, front, time.perf_counter() - started, placed < len(problem.servable))

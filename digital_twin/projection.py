@@ -1,0 +1,121 @@
+"""The mirror moved on to a later time, on the assumption that all goes as ordered."""
+
+from dataclasses import replace
+from itertools import groupby
+
+from msgspec import structs
+
+from digital_twin.ghost import Ghost
+from digital_twin.messages import LOST, Order
+from digital_twin.mirror import Mirror
+from planners.paths.airspace import airspace
+from planners.plan import Landing, Plan, Step, Stop
+from planners.situation import Need, Situation
+from scenarios.goods import Goods, covers, without
+from scenarios.setting import Point
+from scenarios.sites import STILL, Site
+
+
+class Projection:
+    """Without `predict`, every UAV and target stays as it was last reported."""
+
+    def __init__(self, mirror: Mirror, now: float, time: float, *, predict: bool) -> None:
+        self.setting, self.time = mirror.setting, time
+        self.heard_until = now - self.setting.delay
+        self._mirror, self._predict = mirror, predict
+        self._hazards = tuple(mirror.hazards[name] for name in sorted(mirror.hazards))
+        self.ways = airspace(self._hazards)
+        self._stopped: dict[str, Site] = {}
+        self._presumed: dict[tuple[str, int], list[Order]] = {}
+        self._began: dict[int, float] = {}
+        records = {name: record for name, record in mirror.uavs.items() if record.status.phase not in LOST}
+        self.ghosts = {name: Ghost(self.setting.uavs[name], record, self) for name, record in records.items()}
+        commands = [command for record in records.values() for command in record.coming()]
+        commands.sort(key=lambda command: command.plan)
+        for acts, together in groupby(commands, key=lambda command: command.acts):
+            if acts <= time or now < time:
+                self._advance(min(acts, time))
+                for command in together:
+                    self.ghosts[command.uav].obey(command.orders)
+        self._advance(time)
+
+    def _advance(self, until: float) -> None:
+        if not self._predict:
+            return
+        is_moving = True
+        while is_moving:
+            for ghost in self.ghosts.values():
+                ghost.advance(until)
+            is_moving = any(self._gather(ghost) for ghost in self.ghosts.values() if ghost.awaits_team)
+        for ghost in self.ghosts.values():
+            ghost.linger(until)
+            ghost.awaits_team = False
+
+    def _gather(self, ghost: Ghost) -> bool:
+        """Start the service that `ghost` waits for, if its whole crew is there or it is known to have begun."""
+        order = ghost.orders[0]
+        began = self._began.get(order.serial, self._mirror.began.get(order.serial))
+        if began is None:
+            crew = [self.ghosts.get(name) for name in order.crew]
+            if None in crew:
+                ghost.release()
+                return True
+            here = [other for other in crew if other and other.awaits_team and other.orders[0].serial == order.serial]
+            if len(here) < len(crew):
+                return False
+            began = self._began[order.serial] = max(other.clock for other in here)
+        ghost.join(began)
+        return True
+
+    def site(self, target: str) -> Site:
+        site = self._stopped.get(target) or self._mirror.sites[target]
+        return site if self._predict or not site.moves else structs.replace(site, drift=STILL)
+
+    def stop(self, target: str, at: Point) -> None:
+        if self.site(target).moves:
+            self._stopped[target] = structs.replace(self.site(target), at=at, drift=STILL)
+
+    def opening(self, order: Order) -> float:
+        site = self.site(str(order.target))
+        return order.opens if site.region else site.start_limits(self.setting.windows)[0]
+
+    def is_wanted(self, order: Order, goods: Goods) -> bool:
+        """Whether a UAV with these goods would find work when it gets there."""
+        site = self.site(str(order.target))
+        if not self._mirror.is_open(site.id, order.period):
+            return False
+        return (
+            site.split
+            or bool(site.team)
+            or ((site.id, order.period) not in self._presumed and covers(goods, site.demand))
+        )
+
+    def presume(self, order: Order) -> None:
+        self._presumed.setdefault((str(order.target), order.period), []).append(order)
+
+    def situation(self) -> Situation:
+        needs = [left for need in self._mirror.needs(self.time) if (left := self._left_of(need))]
+        states = [ghost.state(self.time) for ghost in self.ghosts.values()]
+        return Situation(self.setting, self.time, states, needs, self._hazards)
+
+    def _left_of(self, need: Need) -> Need | None:
+        site, demand, pickup = self.site(need.site.id), need.demand, need.pickup
+        for order in self._presumed.get(need.key, ()):
+            demand, pickup = without(demand, order.amount), without(pickup, order.pickup)
+        is_split = site.split and (site.demand or site.pickup)
+        if not (demand or pickup) if is_split else need.key in self._presumed:
+            return None
+        return need if site is need.site and not is_split else replace(need, site=site, demand=demand, pickup=pickup)
+
+    def flown(self) -> Plan:
+        """What is left of the orders."""
+        return Plan({name: [_step(order) for order in ghost.orders] for name, ghost in self.ghosts.items()})
+
+    def assumed(self) -> dict[str, Point]:
+        return {name: ghost.at for name, ghost in self.ghosts.items() if ghost.base is None or ghost.orders}
+
+
+def _step(order: Order) -> Step:
+    if order.target is None:
+        return Landing(str(order.base), order.not_before)
+    return Stop(order.target, order.amount, order.pickup, order.period, order.not_before)

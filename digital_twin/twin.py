@@ -1,0 +1,147 @@
+"""The command centre: it hears news, replans, and sends commands."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import msgspec
+from numpy.random import Generator
+
+from digital_twin.dispatch import Dispatcher, churn
+from digital_twin.messages import Command, Handover, Heard, News, Order, Planned, PlannerFailed
+from digital_twin.mirror import Briefing, Mirror
+from digital_twin.planning import Decision, decide
+from digital_twin.projection import Projection
+from digital_twin.timing import Rank, Record, Scheduler
+from digital_twin.triggers import Triggers
+from planners.interface import Budget, Planner
+from planners.problem import Problem
+from scenarios.schema.command import Replan
+from scenarios.schema.command import Twin as LinkSettings
+
+
+@dataclass(frozen=True)
+class Staff:
+    """Who plans before take-off, who replans (if anyone), and with what."""
+
+    first: Planner
+    later: Planner | None
+    budget: Budget
+    rng: Generator
+
+
+class Twin:
+    """It is given the briefing and, later, messages. It holds nothing else of the world."""
+
+    def __init__(
+        self,
+        briefing: Briefing,
+        link: LinkSettings,
+        rules: Replan,
+        staff: Staff,
+        clock: Scheduler,
+        record: Record,
+        send: Callable[[Command], None],
+    ) -> None:
+        self.mirror = Mirror(briefing)
+        self.planning_seconds: list[float] = []
+        self.failure: Exception | None = None
+        self._link, self._rules, self._staff = link, rules, staff
+        self._clock, self._record, self._send = clock, record, send
+        self._dispatcher = Dispatcher()
+        self._triggers = Triggers(rules, clock, briefing.setting.horizon, self._replan) if staff.later else None
+        self._has_unassigned = False
+        # A measured latency is known only afterwards, so the twin expects it to be as long as the last.
+        self._latency = 0.0 if rules.latency == "measured" else rules.latency
+
+    def first_commands(self) -> list[Command]:
+        """The first plan is made, and handed to the UAVs, before the clock starts."""
+        scene = Projection(self.mirror, 0.0, 0.0, predict=self._link.predict)
+        orders = self._plan(self._staff.first, scene, [], [])
+        return [self._issue(uav, theirs, 0, 0.0) for uav, theirs in orders]
+
+    def hear(self, messages: list[tuple[int, News]]) -> None:
+        """Take in messages, each with its line in the log."""
+        self._record(Heard(self._clock.now, tuple(line for line, _ in messages)))
+        for line, news in messages:
+            triggers = self.mirror.learn(news)
+            self._has_unassigned |= bool(set(triggers) - {"landing", "priority"})
+            if self._triggers is None:
+                continue
+            if isinstance(news, Handover) or set(triggers) - {"landing", "skip"}:
+                self._triggers.see_progress()
+            for trigger in triggers:
+                if trigger != "landing" or self._has_unassigned:
+                    self._triggers.notice(trigger, line)
+
+    def _replan(self, triggers: list[str], lines: list[int]) -> float:
+        now, number = self._clock.now, len(self.planning_seconds)
+        acts = now + self._latency + self._link.command_delay
+        if self.failure or self._staff.later is None or acts > self.mirror.setting.horizon:
+            return 0.0
+        scene = Projection(self.mirror, now, acts, predict=self._link.predict)
+        orders = self._plan(self._staff.later, scene, triggers, lines)
+
+        def send() -> None:
+            for uav, theirs in orders:
+                self._send(self._issue(uav, theirs, number, self._clock.now + self._link.command_delay))
+
+        if orders:
+            # Ahead of a replan that was queued for this same instant, which must know of these commands.
+            self._clock.at(now + self._latency, Rank.NEWS, send)
+        return self._latency
+
+    def _plan(
+        self, planner: Planner, scene: Projection, triggers: list[str], lines: list[int]
+    ) -> list[tuple[str, tuple[Order, ...]]]:
+        number, flown, assumed = len(self.planning_seconds), scene.flown(), scene.assumed()
+        problem = Problem(scene.situation(), flown)
+        try:
+            decision = decide(planner, problem, self._staff.budget, self._staff.rng)
+            notes = msgspec.to_builtins(problem.notes, enc_hook=_plain, str_keys=True)
+        except Exception as error:
+            # The UAVs finish their last valid orders and come home; whoever runs the twin then raises this.
+            self.failure = error
+            self._record(PlannerFailed(self._clock.now, f"{type(error).__name__}: {error}"))
+            return []
+        self.planning_seconds.append(decision.seconds)
+        self._has_unassigned = decision.leaves_work
+        if number and self._rules.latency == "measured":
+            self._latency = decision.seconds / 60
+        kept, moved = churn(flown, decision.chosen.plan)
+        self._record(
+            Planned(
+                t=self._clock.now,
+                number=number,
+                acts=scene.time,
+                objectives=decision.chosen.objectives,
+                triggers=tuple(triggers),
+                news=tuple(dict.fromkeys(lines)),
+                latency=self._latency if number else 0.0,
+                front=_front(decision, problem),
+                assumed=assumed,
+                kept=kept,
+                moved=moved,
+                notes=notes,
+            )
+        )
+        return list(self._dispatcher.orders(decision.chosen.plan, number, scene))
+
+    def _issue(self, uav: str, orders: tuple[Order, ...], plan: int, acts: float) -> Command:
+        command = Command(self._clock.now, uav, plan, acts, orders)
+        self._record(command)
+        self.mirror.note(command)
+        return command
+
+
+def _front(decision: Decision, problem: Problem) -> tuple[tuple[float, ...], ...]:
+    if len(decision.front) == 1:
+        return ()
+    return tuple(tuple(member.objectives[name] for name in problem.objectives) for member in decision.front)
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's numbers and arrays, as the log can hold them."""
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"a note cannot hold a {type(value).__name__}")
+    return value.tolist()

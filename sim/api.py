@@ -1,0 +1,169 @@
+"""Run a scenario, or replay its log."""
+
+import json
+import os
+import time
+from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from planners import registry
+from planners.interface import Planner
+from scenarios import Fault, InputError, Scenario, load, times
+from scenarios.faults import BadValue, Place
+from scenarios.loading import ScenarioSource
+from scenarios.mission import Mission
+from sim import run_folder, staffing
+from sim.log.reader import LOG_NAME, Log
+from sim.log.summary import Summariser
+
+if TYPE_CHECKING:
+    from sim.flying import Progress
+    from sim.log.snapshot import Snapshot
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """A flown mission. `summary` is what summary.json holds; `log` is the path of its events, if they were kept."""
+
+    scenario: Scenario
+    summary: dict[str, Any]
+    log: Path | None
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.scenario.name}: {self.metrics['served']} served, {self.metrics['unserved']} unserved>"
+
+    @property
+    def metrics(self) -> dict[str, float]:
+        return dict(self.summary["metrics"])
+
+    @cached_property
+    def _log(self) -> Log:
+        if self.log is None:
+            raise ValueError("this run kept no log; give `sim.run` a folder as `out`")
+        return Log(self.log)
+
+    def at(self, time: float | str) -> "Snapshot":
+        """The true state beside the twin's belief, at a time in minutes, with a unit, or by the clock."""
+        from sim.log.snapshot import snapshot
+
+        try:
+            minutes = times.elapsed(time, self.scenario.start_minutes)
+        except BadValue as error:
+            raise InputError(error.at(Place("--at"))) from error
+        return snapshot(self._log, minutes)
+
+    def verify(self) -> list[Fault]:
+        """Audit the log's physics, and any summary.json beside it. An empty list means that all is well."""
+        from sim.log.audit import audit
+
+        faults = audit(self._log)
+        stored = self._log.path.with_name(run_folder.SUMMARY_NAME)
+        if self._log.path.name == LOG_NAME and stored.is_file() and not _agrees(_read_json(stored), self.summary):
+            faults.append(Fault(Place(str(stored)), "this summary is not the one that the log gives", ""))
+        return faults
+
+
+class PlannerError(Exception):
+    """A planner raised, or returned an invalid plan. The UAVs finished their last valid orders, as `run` records."""
+
+    def __init__(self, message: str, run: Run) -> None:
+        super().__init__(message, run)
+        self.run = run
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+def run(
+    scenario: ScenarioSource,
+    *,
+    planner: str | Planner | None = None,
+    seed: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    out: PathLike | None = None,
+    overwrite: bool = False,
+    report: bool = False,
+    progress: "Progress | None" = None,
+) -> Run:
+    """Fly a scenario, given as `scenarios.load` takes it.
+
+    `planner` is a name, `file.py:Class` or a planner object. Files are written only if `out` names a folder, and
+    figures only with `report`. `progress` is called now and then with the time, the needs served and the plans made.
+    """
+    from sim.flying import fly
+
+    started = time.perf_counter()
+    loaded = prepare(scenario, planner, seed, overrides)
+    mission = Mission(loaded)
+    chosen = staffing.make_planner(mission) if planner is None or isinstance(planner, str) else planner
+    folder = None if out is None else Path(out)
+    if folder:
+        run_folder.claim(folder, overwrite=overwrite)
+    with (folder / LOG_NAME).open("xb") if folder else nullcontext() as log:
+        flown = fly(mission, chosen, planner_label(loaded), log, progress)
+    result = Run(loaded, flown.summary, folder and folder / LOG_NAME)
+    if folder:
+        timing = {"seconds": time.perf_counter() - started, "planning_seconds": flown.planning_seconds}
+        run_folder.write_results(folder, flown.summary, timing)
+    if folder and report:
+        from sim.report.figures import write_figures
+
+        write_figures(result._log, folder)
+    if flown.planner_failure:
+        message = f"the planner {result.summary['planner']} failed: {result.summary['planner_failed']}"
+        raise PlannerError(message, result) from flown.planner_failure
+    return result
+
+
+def prepare(
+    scenario: ScenarioSource, planner: str | Planner | None, seed: int | None, overrides: Mapping[str, Any] | None
+) -> Scenario:
+    """Load a scenario under the chosen planner, and check that too."""
+    if planner is not None:
+        overrides = {
+            **(overrides or {}),
+            "planner.name": planner if isinstance(planner, str) else type(planner).__name__,
+        }
+    loaded = load(scenario, seed=seed, overrides=overrides)
+    if planner is None or isinstance(planner, str):
+        staffing.check_planner(loaded, allows_file=planner is not None)
+    return loaded
+
+
+def planner_label(scenario: Scenario) -> str:
+    name = scenario.planner.name
+    return (
+        Path(name).name if registry.is_file(name) else name.casefold() if name.casefold() in registry.BUILT_IN else name
+    )
+
+
+def replay(run: PathLike) -> Run:
+    """Work a run's summary out again from its log alone. `run` is its folder or its events.jsonl."""
+    log = Log(run)
+    summariser = Summariser(log.header, log.mission)
+    log.feed(summariser.follow)
+    return Run(log.scenario, summariser.summary(), log.path)
+
+
+def _read_json(path: Path) -> Any:
+    try:
+        return json.loads(path.read_bytes())
+    except ValueError as error:
+        raise InputError(Fault(Place(str(path)), f"this is not JSON ({error})", "Remove it, or restore it.")) from error
+
+
+def _agrees(stored: Any, derived: Any) -> bool:
+    """A later version may derive more metrics, and another machine may round differently."""
+    if isinstance(stored, dict) and isinstance(derived, dict):
+        return all(key in derived and _agrees(value, derived[key]) for key, value in stored.items())
+    if isinstance(stored, list) and isinstance(derived, list):
+        return len(stored) == len(derived) and all(map(_agrees, stored, derived))
+    if isinstance(stored, float) and isinstance(derived, float):
+        return abs(stored - derived) <= 1e-9 * max(1.0, abs(derived))
+    return bool(stored == derived)

@@ -1,0 +1,112 @@
+"""The commands and their flags. Each imports what it needs only when it runs, so that `--help` is instant."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    help="Simulate multi-UAV relief missions that are replanned through a delayed digital twin.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="A YAML file, or a bundled scenario's name.")]
+PlannerOption = Annotated[str | None, typer.Option(metavar="NAME", help="A planner's name, or my_file.py:MyPlanner.")]
+SeedOption = Annotated[int | None, typer.Option(metavar="N", help="The seed of all chance.")]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, as in twin.delay=30s.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"skytwin {version('skytwin')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Options that come before a command."""
+
+
+@app.command()
+def run(
+    scenario: ScenarioArgument,
+    planner: PlannerOption = None,
+    seed: SeedOption = None,
+    settings: SetOption = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one in runs/.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the run that is in that folder.")] = False,
+    as_json: JsonOption = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Draw no figures.")] = False,
+) -> None:
+    """Fly a scenario, and write its log, summary and figures."""
+    from sim.cli.running import run_scenario
+
+    run_scenario(
+        scenario, planner, seed, settings or [], out, overwrite=overwrite, as_json=as_json, report=not no_report
+    )
+
+
+@app.command()
+def replay(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder, or its events.jsonl.")],
+    at: Annotated[str | None, typer.Option(metavar="TIME", help="Show the truth and the twin's belief then.")] = None,
+    verify: Annotated[bool, typer.Option("--verify", help="Audit the log's physics; status 1 if it fails.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Work a run's summary out again from its log alone."""
+    from sim.cli.running import replay_run
+
+    replay_run(run, at, verify=verify, as_json=as_json)
+
+
+@app.command()
+def check(
+    scenario: ScenarioArgument, planner: PlannerOption = None, seed: SeedOption = None, settings: SetOption = None
+) -> None:
+    """Read a scenario without flying it, and say what was understood."""
+    from sim.cli.authoring import check_scenario
+
+    check_scenario(scenario, planner, seed, settings or [])
+
+
+@app.command()
+def new(
+    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it.")] = Path("scenario.yaml"),
+    like: Annotated[str | None, typer.Option("--from", metavar="NAME", help="Copy this bundled scenario.")] = None,
+) -> None:
+    """Write a commented starter scenario."""
+    from sim.cli.authoring import write_starter
+
+    write_starter(path, like)
+
+
+@app.command("list")
+def list_() -> None:
+    """List the bundled scenarios, the planners and the objectives."""
+    from sim.cli.authoring import list_all
+
+    list_all()
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a scenario file, for editors."""
+    from sim.cli.authoring import print_schema
+
+    print_schema()
+
+
+def main() -> None:
+    app(prog_name="skytwin")

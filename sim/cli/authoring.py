@@ -1,0 +1,74 @@
+"""The commands that help to write a scenario: `check`, `new`, `list` and `schema`."""
+
+from pathlib import Path
+
+from planners import registry
+from scenarios import Fault, InputError, documents
+from scenarios.bundled import STARTER, bundled
+from scenarios.faults import Place, suggest
+from scenarios.goods import describe, total
+from scenarios.mission import Mission
+from scenarios.overrides import parse_settings
+from scenarios.schema.command import OBJECTIVES
+from scenarios.schema.scenario import ScenarioFile
+from sim import api, run_folder, staffing
+from sim.cli.display import counted, table
+from sim.cli.running import announce_compilation
+from sim.cli.terminal import command, out, print_json, warn
+
+
+def check_scenario(source: str, planner: str | None, seed: int | None, settings: list[str]) -> None:
+    with command():
+        scenario = api.prepare(source, planner, seed, parse_settings(settings))
+        mission = Mission(scenario)
+        if scenario.planner.is_fixed:
+            announce_compilation()
+            staffing.make_planner(mission)
+        warn(scenario.warnings)
+        setting, sites = mission.setting, [target.site for target in mission.targets]
+        xs, ys, _ = zip(*(place.at for place in (*setting.bases.values(), *sites)), strict=True)
+        facts = {
+            "Fleet": f"{counted(len(setting.uavs), 'UAV')} at {counted(len(setting.bases), 'base')}",
+            "Targets": f"{len(sites):,}, of which {len(mission.briefed_sites):,} known at the start",
+            "Extent": f"{max(xs) - min(xs):,.2f} km west to east, {max(ys) - min(ys):,.2f} km south to north",
+            "Demand": describe(total(site.demand for site in sites)),
+            "Pickup": describe(total(site.pickup for site in sites)),
+            "Script": f"{counted(len(scenario.events), 'event')}, {counted(len(scenario.threats), 'threat')}",
+            "Horizon": "none" if scenario.horizon is None else f"{scenario.horizon:,g} min",
+            "Planner": f"{api.planner_label(scenario)}, for {', '.join(scenario.objectives)}",
+        }
+        out.print(f"{scenario.name} is a valid scenario.", style="bold")
+        for name, fact in facts.items():
+            out.print(f"  {name:8} {fact}")
+
+
+def write_starter(path: Path, like: str | None) -> None:
+    with command():
+        if like is not None and like not in bundled():
+            raise InputError(Fault(Place("--from"), f"there is no bundled scenario '{like}'", suggest(like, bundled())))
+        path = path if path.suffix or path.is_dir() else path.with_suffix(".yaml")
+        path = path / "scenario.yaml" if path.is_dir() else path
+        if path.exists():
+            raise InputError(
+                Fault(Place(str(path)), "the file exists", "Give another name, as in: skytwin new my.yaml")
+            )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes((STARTER if like is None else bundled()[like]).read_bytes())
+        out.print(f"Wrote {path}. Edit it, then: skytwin run {path}", soft_wrap=True)
+
+
+def list_all() -> None:
+    with command():
+        scenarios = table("Scenario", "")
+        for name, path in bundled().items():
+            scenarios.add_row(name, documents.parse(path.read_text(encoding="utf-8"), name)["description"])
+        planners = table("Planner", "")
+        for name, built_in in registry.BUILT_IN.items():
+            planners.add_row(name, built_in.summary)
+        for name, location in registry.installed().items():
+            planners.add_row(name, f"plug-in: {location}")
+        out.print(scenarios, "", planners, "", f"Objectives: {', '.join(OBJECTIVES)}", sep="\n")
+
+
+def print_schema() -> None:
+    print_json(run_folder.as_json(ScenarioFile.model_json_schema()))

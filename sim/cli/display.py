@@ -1,0 +1,120 @@
+"""Summaries and snapshots as tables for the terminal."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.table import Table
+
+from scenarios import Scenario, times
+from scenarios.geography import Chart
+from scenarios.mission import chart_of
+from scenarios.schema.command import OBJECTIVES
+from scenarios.setting import Point
+from sim.cli.terminal import out
+
+if TYPE_CHECKING:
+    from sim.log.snapshot import Snapshot
+
+UNITS = {
+    "weighted_delay": "weight·min",
+    **dict.fromkeys(("distance", "position_error", "target_position_error"), "km"),
+    **dict.fromkeys(("makespan", "last_landing", "mission_time", "information_age", "response_time"), "min"),
+    **dict.fromkeys(("energy", "energy_balance"), "Wh"),
+}
+REASONS = {
+    "out_of_range": "no UAV has the range, endurance or battery to get there and back",
+    "too_heavy": "no UAV can hold it in one load; `split: true` allows several",
+    "no_capable_uav": "no UAV that is left has the role or the stock",
+    "no_sortie_left": "the UAVs that could serve it have flown all their sorties",
+    "unreachable": "it is closed off by a zone, or moves too fast to be caught",
+    "window_missed": "no UAV could start before its window closed",
+    "too_risky": "every plan for it exceeds its max_risk",
+    "undetected": "no UAV came near enough to find it",
+    "not_worthwhile": "serving it would not have paid",
+    "horizon": "time ran out",
+    "not_planned": "no plan included it",
+    "incomplete": "it was open when the log stopped",
+}
+_ALWAYS_SHOWN = ("weighted_delay", "distance", "makespan", "last_landing")
+_TWIN_METRICS = ("response_time", "position_error", "target_position_error", "information_age", "plan_churn")
+_MOST_NAMED = 30
+
+
+def table(*headers: str, right: tuple[int, ...] = ()) -> Table:
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for index, header in enumerate(headers):
+        made.add_column(header, justify="right" if index in right else "left", overflow="fold")
+    return made
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def show_summary(summary: dict[str, Any], scenario: Scenario) -> None:
+    metrics, predicted = summary["metrics"], summary["predicted"]
+    out.print(f"{summary['scenario']}: planner {summary['planner']}, seed {summary['seed']}", style="bold")
+    ends = [f"{metrics['served']:,} served", f"{metrics['unserved']:,} unserved"]
+    ends += [f"{metrics['cancelled']:,} cancelled"] if metrics["cancelled"] else []
+    effort = [counted(metrics["sorties"], "sortie"), counted(metrics["replans"], "replan")]
+    effort += [f"{counted(metrics['uavs_lost'], 'UAV')} lost"] if metrics["uavs_lost"] else []
+    out.print(f"{', '.join(ends)}; {', '.join(effort)}\n")
+    figures = table("", "flown", "first plan", "", right=(1, 2))
+    for name in dict.fromkeys([*scenario.objectives, *OBJECTIVES]):
+        is_repeat = name == "mission_time" or (name, metrics[name]) == ("penalty", metrics["earliness_tardiness"])
+        if name in scenario.objectives or name in _ALWAYS_SHOWN or (metrics[name] and not is_repeat):
+            estimate = f"{predicted[name]:,.2f}" if name in predicted else ""
+            style = "bold" if name in scenario.objectives else None
+            figures.add_row(name, f"{metrics[name]:,.2f}", estimate, UNITS.get(name, ""), style=style)
+    for name in _TWIN_METRICS if metrics["replans"] else ():
+        if metrics[name] >= 0.005:
+            figures.add_row(name, f"{metrics[name]:,.2f}", "", UNITS.get(name, ""))
+    out.print(figures, "")
+    _show_unserved(summary["unserved"])
+
+
+def _show_unserved(unserved: list[dict[str, str]]) -> None:
+    by_reason: dict[str, list[str]] = {}
+    for need in unserved:
+        by_reason.setdefault(need["reason"], []).append(need["target"])
+    for reason, targets in by_reason.items():
+        more = f" and {len(targets) - _MOST_NAMED:,} more" if len(targets) > _MOST_NAMED else ""
+        out.print(f"Unserved: {', '.join(targets[:_MOST_NAMED])}{more}", style="yellow")
+        out.print(f"  {reason}: {REASONS.get(reason, '')}\n")
+
+
+def show_snapshot(snapshot: "Snapshot", scenario: Scenario) -> None:
+    chart, start = chart_of(scenario), scenario.start_minutes
+    clock = "" if start is None else f" ({times.clock_text(snapshot.time, start)})"
+    out.print(f"{scenario.name} at minute {snapshot.time:g}{clock}\n", style="bold")
+    uavs = table("UAV", "doing", "true position", "twin's belief", "last heard of", right=(4,))
+    for uav in snapshot.uavs:
+        doing = f"{uav.phase} {'to' if uav.phase in ('flying', 'holding') else 'at'} {uav.heading_for}"
+        belief = _belief(uav.at, uav.believed_at) or "agrees"
+        uavs.add_row(
+            uav.id, doing if uav.heading_for else uav.phase, _place(uav.at, chart), belief, f"min {uav.heard:.1f}"
+        )
+    targets = table("Target", "true state", "true position", "twin's belief")
+    for target in snapshot.targets:
+        truth, belief = f"{target.state}, {target.priority}", f"{target.believed_state}, {target.believed_priority}"
+        if target.believed_at is None:
+            belief = "has not heard of it"
+        else:
+            belief = "; ".join(filter(None, [belief * (belief != truth), _belief(target.at, target.believed_at)]))
+        targets.add_row(
+            target.id, truth, _place(target.at, chart), belief or "agrees", style="yellow" if belief else None
+        )
+    out.print(uavs, "", targets)
+
+
+def _belief(true: Point, believed: Point) -> str:
+    km = math.dist(true, believed)
+    return f"{km:.2f} km off" if km >= 0.005 else ""
+
+
+def _place(point: Point, chart: Chart) -> str:
+    if chart.centre is None:
+        return ", ".join(f"{coordinate:.2f}" for coordinate in (point if point[2] else point[:2]))
+    place = chart.on_globe(point)
+    return f"{place.lat:.4f}, {place.lon:.4f}"

@@ -1,0 +1,51 @@
+"""Standard output and standard error, and how a command ends."""
+
+import io
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import typer
+from rich.console import Console
+
+from scenarios import Fault, InputError
+
+# Users' ids are text, never markup.
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def say(text: str, style: str | None = None) -> None:
+    """A line on standard error, unwrapped so that paths in it can be copied."""
+    err.print(text, style=style, soft_wrap=True)
+
+
+def warn(faults: Iterable[Fault]) -> None:
+    for fault in faults:
+        say(f"Warning: {fault}", "yellow")
+
+
+def print_json(text: str) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.buffer.flush()
+
+
+@contextmanager
+def command() -> Iterator[None]:
+    """Bad input ends with status 2, and a failure of the system with status 1; neither shows a traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}", "yellow")
+        try:
+            yield
+        except InputError as error:
+            say(str(error), "red")
+            raise typer.Exit(2) from error
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            say(f"{error.filename or 'A file'} could not be written or read: {error.strerror or error}.", "red")
+            raise typer.Exit(1) from error

@@ -1,0 +1,29 @@
+"""Check a log's physics against its own scenario, with none of the world's code."""
+
+from digital_twin.messages import Event
+from scenarios import Fault
+from scenarios.faults import Place
+from sim.log.audit.flights import FlightAudit
+from sim.log.audit.services import ServiceAudit
+from sim.log.audit.zones import ZoneAudit
+from sim.log.events import End
+from sim.log.reader import Log
+
+
+def audit(log: Log) -> list[Fault]:
+    """Every line that could not have happened."""
+    flights = FlightAudit(log.mission.setting)
+    audits = (ZoneAudit(log.mission, flights.statuses), ServiceAudit(log.mission, flights.statuses), flights)
+    faults: list[Fault] = []
+    last: list[tuple[int, Event]] = [(1, Event(0.0))]
+
+    def follow(line: int, event: Event) -> None:
+        causes = ["time runs backwards"] if event.t < last[0][1].t else []
+        causes += [cause for part in audits for cause in part.check(event)]
+        faults.extend(Fault(Place(str(log.path), line), cause, "") for cause in causes)
+        last[0] = line, event
+
+    log.feed(follow)
+    if not isinstance(last[0][1], End):
+        faults.append(Fault(Place(str(log.path), last[0][0]), "the log stops before the run's end", ""))
+    return faults

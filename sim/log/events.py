@@ -1,0 +1,42 @@
+"""The lines of an event log: a header, the twin's messages and the events below, and an end mark."""
+
+from typing import Any
+
+from msgspec import Struct
+
+from digital_twin.messages import Command, Event, Heard, News, Planned, PlannerFailed, Received
+
+FORMAT = 1
+
+
+class Header(Struct, frozen=True, tag_field="type", tag="header"):
+    format: int
+    skytwin: str
+    seed: int
+    planner: str
+    scenario: dict[str, Any]
+
+
+class PeriodBegins(Event, tag="period"):
+    """A periodic target turns A. What it had received in the last period no longer counts."""
+
+    target: str
+    period: int
+
+
+class LinkDown(Event, tag="link_down"):
+    until: float
+
+
+class Unserved(Event, tag="unserved"):
+    target: str
+    reason: str
+
+
+class End(Event, tag="end"):
+    """`line` is its own number, so a log that has lost or gained a line shows it."""
+
+    line: int
+
+
+AnyEvent = News | Command | Received | Heard | Planned | PlannerFailed | PeriodBegins | LinkDown | Unserved | End

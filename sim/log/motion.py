@@ -1,0 +1,16 @@
+"""Where a UAV is between two of its reports."""
+
+from digital_twin.messages import IN_SORTIE, Status
+from scenarios.setting import Point, between
+
+
+def position(status: Status, time: float) -> Point:
+    if status.to is None or status.until is None:
+        return status.at
+    if time >= status.until:
+        return status.to
+    return between(status.at, status.to, (time - status.t) / (status.until - status.t))
+
+
+def is_aloft(status: Status) -> bool:
+    return status.phase in IN_SORTIE and not status.perched

@@ -1,0 +1,128 @@
+"""What became of each need: how long it waited, what it earned, and whether it was served."""
+
+import math
+from bisect import bisect_right
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from digital_twin.messages import Handover, Served, TargetNews
+from scenarios.goods import share_of, total
+from scenarios.setting import Setting
+from scenarios.sites import Site
+from sim.log.events import PeriodBegins, Unserved
+
+# Without a horizon, an unserved need is charged for at least this many minutes.
+_LEAST_CHARGE = 1440.0
+
+
+@dataclass
+class _Need:
+    target: str
+    period: int
+    opens: float
+    ends: float = math.inf
+    priority: str | None = None
+    loads: list[Handover] = field(default_factory=list)
+
+
+class NeedLedger:
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        self.sums: defaultdict[str, float] = defaultdict(float)
+        self.served = self.cancelled = 0
+        self.unserved: dict[str, str] = {}
+        self.last_change = 0.0
+        self._history: dict[str, list[tuple[float, Site]]] = {}
+        self._open: dict[str, dict[int, _Need]] = {}
+
+    def note_target(self, news: TargetNews) -> None:
+        site = news.site
+        if "appeared" in news.changes:
+            self._history[site.id], self._open[site.id] = [(news.t, site)], {}
+            region = self.setting.regions[site.region] if site.region else None
+            self._begin(site, region.period_at(news.t) if region else 0)
+        elif "cancellation" in news.changes:
+            self.cancelled += 1
+            for need in self._open.pop(site.id).values():
+                self._settle(need, news.t)
+                self.sums["unserved_weight"] += self._outstanding(need, need.ends) if need.ends <= news.t else 0.0
+        elif {"priority", "demand", "window"} & set(news.changes):
+            self._history[site.id].append((news.t, site))
+        if news.changes != ("position",):
+            self.last_change = news.t
+
+    def note_period(self, event: PeriodBegins) -> None:
+        self._begin(self._history[event.target][-1][1], event.period)
+
+    def _begin(self, site: Site, period: int) -> None:
+        need = self._open[site.id][period] = _Need(site.id, period, site.appeared)
+        if site.region:
+            region = self.setting.regions[site.region]
+            need.opens, need.priority = region.opening(period, site.appeared)
+            need.ends = region.moment(period + 1)
+
+    def note_handover(self, handover: Handover) -> None:
+        site = self.site_at(handover.target, handover.began)
+        if site.split and (site.demand or site.pickup):
+            need = self._open[site.id][handover.period]
+            need.loads.append(handover)
+            self._price(
+                need, handover.began, share_of(handover.delivered, handover.collected, site.demand, site.pickup)
+            )
+
+    def note_served(self, served: Served) -> None:
+        need = self._open[served.target].pop(served.period)
+        self.served += 1
+        if not need.loads:
+            self._price(need, served.began, 1.0)
+        self._settle(need, served.t if need.loads else served.began)
+
+    def note_unserved(self, event: Unserved) -> None:
+        self.unserved[event.target] = event.reason
+
+    def close(self, ended: float, *, complete: bool) -> None:
+        """Charge the needs that are still open. An incomplete log charges them only up to its last event."""
+        horizon = self.setting.horizon
+        for target, needs in self._open.items():
+            for need in needs.values():
+                window = self._history[target][-1][1].window
+                least = max(need.opens, window[0] if window else 0.0) + _LEAST_CHARGE
+                until = min(ended, horizon) if not complete else horizon if horizon < math.inf else max(least, ended)
+                self._settle(need, until)
+                self.sums["unserved_weight"] += self._outstanding(need, math.inf)
+                if not complete and need.ends > ended:
+                    self.unserved[target] = "incomplete"
+        self._open = {}
+
+    def site_at(self, target: str, time: float) -> Site:
+        history = self._history[target]
+        return history[max(0, bisect_right(history, time, key=lambda entry: entry[0]) - 1)][1]
+
+    def _outstanding(self, need: _Need, time: float) -> float:
+        """The priority weight of what no service has started on by then."""
+        site = self.site_at(need.target, time)
+        loads = [load for load in need.loads if load.began <= time]
+        delivered, collected = total(load.delivered for load in loads), total(load.collected for load in loads)
+        share = 1 - share_of(delivered, collected, site.demand, site.pickup) if loads else 1.0
+        return share * self.setting.weights[need.priority or site.priority]
+
+    def _settle(self, need: _Need, until: float) -> None:
+        until = min(until, need.ends)
+        history = self._history[need.target]
+        moments = {need.opens, until, *(load.began for load in need.loads), *(time for time, _ in history)}
+        moments |= {site.window[0] for _, site in history if site.window}
+        for start, end in pairwise(sorted(moment for moment in moments if need.opens <= moment <= until)):
+            window = self.site_at(need.target, start).window
+            if window is None or window[0] <= start:
+                self.sums["weighted_delay"] += self._outstanding(need, start) * (end - start)
+
+    def _price(self, need: _Need, start: float, share: float) -> None:
+        site = self.site_at(need.target, start)
+        early, late = max(0.0, site.timely[0] - start), max(0.0, start - site.timely[1])
+        self.sums["earliness_tardiness"] += share * (early * site.early_cost + late * site.late_cost)
+        reward = site.reward
+        if site.region and need.priority:
+            region = self.setting.regions[site.region]
+            reward = region.peak_reward(need.priority) * (1 - 2 * (start - need.opens) / region.period)
+        self.sums["reward"] += share * reward

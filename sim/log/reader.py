@@ -1,0 +1,88 @@
+"""Open an event log."""
+
+import codecs
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import msgspec
+
+from digital_twin.messages import Event
+from scenarios import Fault, InputError, load
+from scenarios.faults import Place
+from scenarios.mission import Mission
+from sim.log.events import FORMAT, AnyEvent, End, Header
+
+LOG_NAME = "events.jsonl"
+_RESTORE = "Use an unedited copy of the log, or run the scenario again."
+
+
+class _Version(msgspec.Struct):
+    format: int
+
+
+class Log:
+    """The header is read at once, and the events each time they are asked for."""
+
+    def __init__(self, run: str | os.PathLike[str]) -> None:
+        self.path = Path(run) / LOG_NAME if Path(run).is_dir() else Path(run)
+        self.header = self._header()
+        targets = self.header.scenario.get("targets")
+        if isinstance(targets, list) and any(isinstance(entry, dict) and "file" in entry for entry in targets):
+            raise self.damage(1, "its scenario points to a table")
+        try:
+            self.scenario = load(self.header.scenario)
+        except InputError as error:
+            raise self.damage(1, f"its scenario is faulty ({error.faults[0].cause})") from error
+        self.mission = Mission(self.scenario)
+
+    def damage(self, line: int, cause: str) -> InputError:
+        return InputError(Fault(Place(str(self.path), line), f"the log is damaged: {cause}", _RESTORE))
+
+    def _header(self) -> Header:
+        remedy = f"Give a run's folder, or its {LOG_NAME}."
+        try:
+            with self.path.open("rb") as file:
+                first = file.readline().removeprefix(codecs.BOM_UTF8)
+            version = msgspec.json.decode(first, type=_Version).format
+            if version > FORMAT:
+                cause = f"the log has format {version}, and this version reads up to {FORMAT}"
+                raise InputError(Fault(Place(str(self.path), 1), cause, "Upgrade Skytwin."))
+            return msgspec.json.decode(first, type=Header)
+        except OSError as error:
+            raise InputError(
+                Fault(Place(str(self.path)), f"the log cannot be read ({error.strerror})", remedy)
+            ) from error
+        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+            cause = "this is not the header of a Skytwin log in UTF-8"
+            raise InputError(Fault(Place(str(self.path), 1), cause, remedy)) from error
+
+    def events(self) -> Iterator[tuple[int, Event]]:
+        """Each event with its line. A last line that was cut short is left out, as an interrupted run leaves one."""
+        decode = msgspec.json.Decoder(AnyEvent).decode
+        has_ended = False
+        with self.path.open("rb") as file:
+            file.readline()
+            for line, text in enumerate(file, 2):
+                if has_ended and not text.strip():
+                    continue
+                try:
+                    event = decode(text)
+                except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+                    if not (text.endswith(b"\n") or has_ended):
+                        return
+                    raise self.damage(line, str(error)) from error
+                if has_ended or (isinstance(event, End) and event.line != line):
+                    raise self.damage(line, "lines have been added or removed")
+                has_ended = isinstance(event, End)
+                yield line, event
+
+    def feed(self, follow: Callable[[int, Event], None], until: float = float("inf")) -> None:
+        """Hand `follow` each event up to a time. One that refers to what the log never had is reported as damage."""
+        for line, event in self.events():
+            if event.t > until:
+                return
+            try:
+                follow(line, event)
+            except (LookupError, ArithmeticError, ValueError) as error:
+                raise self.damage(line, f"it does not fit the lines before it ({error!r})") from error

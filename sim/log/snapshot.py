@@ -1,0 +1,115 @@
+"""One moment of a logged run: what was true, and what the twin believed."""
+
+from dataclasses import dataclass
+
+from digital_twin.messages import LOST, Command, Event, Heard, News, Served, Status, TargetNews
+from digital_twin.mirror import Briefing, Mirror
+from digital_twin.projection import Projection
+from scenarios.setting import Point
+from scenarios.sites import Site
+from sim.log.events import PeriodBegins
+from sim.log.motion import position
+from sim.log.reader import Log
+
+
+@dataclass(frozen=True)
+class UavView:
+    """`heard` is when the twin's newest report from it was made."""
+
+    id: str
+    phase: str
+    heading_for: str | None
+    at: Point
+    believed_at: Point
+    heard: float
+
+
+@dataclass(frozen=True)
+class TargetView:
+    """A state is `open`, `served` or `cancelled`; truly also `hidden`, and to the twin also `unknown`."""
+
+    id: str
+    state: str
+    priority: str
+    at: Point
+    believed_state: str
+    believed_priority: str | None
+    believed_at: Point | None
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    time: float
+    uavs: list[UavView]
+    targets: list[TargetView]
+
+
+class _Rebuilder:
+    """The twin is rebuilt by feeding a new mirror the news that the log says had arrived."""
+
+    def __init__(self, log: Log) -> None:
+        mission = log.mission
+        self.mirror = Mirror(Briefing(mission.setting, tuple(mission.briefed_sites), tuple(mission.briefed_hazards)))
+        self.statuses = {name: record.status for name, record in self.mirror.uavs.items()}
+        self.sites: dict[str, Site] = {}
+        self.states: dict[str, str] = {}
+        self.heard_cancelled: set[str] = set()
+        self._on_their_way: dict[int, News] = {}
+
+    def follow(self, line: int, event: Event) -> None:
+        if isinstance(event, News):
+            self._on_their_way[line] = event
+        match event:
+            case Status():
+                self.statuses[event.uav] = event
+            case TargetNews(site=site, changes=changes):
+                self.sites[site.id] = site
+                if {"appeared", "detected", "cancellation"} & set(changes):
+                    self.states[site.id] = (
+                        "cancelled" if "cancellation" in changes else "hidden" if event.hidden else "open"
+                    )
+            case Served(target=target) if event.period == self.period(self.sites[target], event.t):
+                self.states[target] = "served"
+            case PeriodBegins(target=target) if self.states[target] == "served":
+                self.states[target] = "open"
+            case Command():
+                self.mirror.note(event)
+            case Heard():
+                for news in (self._on_their_way.pop(heard) for heard in event.lines):
+                    self.mirror.learn(news)
+                    if isinstance(news, TargetNews) and "cancellation" in news.changes:
+                        self.heard_cancelled.add(news.site.id)
+
+    def period(self, site: Site, time: float) -> int:
+        setting = self.mirror.setting
+        return setting.regions[site.region].period_at(min(time, setting.horizon)) if site.region else 0
+
+    def priority(self, site: Site, state: str, time: float) -> str:
+        if site.region is None:
+            return site.priority
+        region = self.mirror.setting.regions[site.region]
+        return "C" if state == "served" else region.opening(self.period(site, time), site.appeared)[1]
+
+
+def snapshot(log: Log, time: float) -> Snapshot:
+    """After all that happened at `time`."""
+    past = _Rebuilder(log)
+    log.feed(past.follow, until=time)
+    scene = Projection(past.mirror, time, time, predict=log.scenario.twin.predict)
+    uavs = []
+    for name, status in past.statuses.items():
+        heard = past.mirror.uavs[name].status
+        believed_at = heard.at if heard.phase in LOST else scene.ghosts[name].at
+        uavs.append(UavView(name, status.phase, status.target, position(status, time), believed_at, heard.t))
+    return Snapshot(time, uavs, [_target_view(site, past, scene) for site in past.sites.values()])
+
+
+def _target_view(site: Site, past: _Rebuilder, scene: Projection) -> TargetView:
+    time, state = scene.time, past.states[site.id]
+    truth = site.id, state, past.priority(site, state, time), site.position(time)
+    if site.id not in past.mirror.sites:
+        return TargetView(*truth, "unknown", None, None)
+    known = scene.site(site.id)
+    is_open = past.mirror.is_open(site.id, past.period(site, time))
+    believed = "cancelled" if site.id in past.heard_cancelled else "open" if is_open else "served"
+    return TargetView(*truth, believed, past.priority(known, believed, time), known.position(time))

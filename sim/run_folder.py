@@ -1,0 +1,72 @@
+"""A run's folder, and the files in it."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Sequence
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from scenarios import Fault, InputError
+from scenarios.faults import Place
+from sim.log.reader import LOG_NAME
+
+SUMMARY_NAME = "summary.json"
+FILES = (LOG_NAME, SUMMARY_NAME, "visits.csv", "timing.json", "routes.png", "timeline.png")
+_VISIT_COLUMNS = ("target", "uav", "arrive", "start", "end")
+
+
+def unused_folder(scenario: str, planner: str, seed: int) -> Path:
+    stem = re.sub(r"[^\w-]+", "_", f"{scenario[:60]}-{planner[:40]}-seed{seed}")
+    names = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    return next(path for path in names if not path.exists())
+
+
+def claim(folder: Path, *, overwrite: bool) -> None:
+    """Make the folder ready for a new run. Only a run's own files are ever removed."""
+    existing = [folder / name for name in FILES if (folder / name).exists()]
+    if existing and not overwrite:
+        cause = f"it already holds a run ({existing[0].name})"
+        raise InputError(Fault(Place(str(folder)), cause, "Choose another folder, or pass --overwrite."))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path in existing:
+            path.unlink()
+    except OSError as error:
+        cause = f"the folder cannot be used ({error.strerror})"
+        raise InputError(Fault(Place(str(folder)), cause, "Choose another with --out.")) from error
+
+
+def write_results(folder: Path, summary: dict[str, Any], timing: dict[str, Any]) -> None:
+    rows = ([visit[column] for column in _VISIT_COLUMNS] for visit in summary["visits"])
+    write_whole(folder / "visits.csv", as_csv(_VISIT_COLUMNS, rows))
+    write_whole(folder / "timing.json", as_json(timing))
+    write_whole(folder / SUMMARY_NAME, as_json(summary))
+
+
+def as_json(data: Any) -> str:
+    return json.dumps(data, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def as_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for row in (header, *rows):
+        writer.writerow(
+            f"'{c}" if isinstance(c, str) and c.startswith(("=", "+", "-", "@", "\t", "\r")) else c for c in row
+        )
+    # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def write_whole(path: Path, text: str) -> None:
+    """The file appears complete, or not at all."""
+    draft = path.with_name(f"{path.name}.part")
+    try:
+        draft.write_text(text, encoding="utf-8", newline="")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,81 @@
+"""Set up the planners that a scenario asks for."""
+
+import inspect
+from collections.abc import Callable
+
+from planners import registry
+from planners.interface import Planner
+from planners.plan import InvalidPlan, Landing, Plan, Step, Stop
+from scenarios import InputError, Scenario
+from scenarios.documents import Section, adopt, follow
+from scenarios.faults import BadValue
+from scenarios.mission import Mission
+from scenarios.schema.command import FixedStop
+from scenarios.schema.values import Reading
+from scenarios.validation import validate
+
+
+def check_planner(scenario: Scenario, *, allows_file: bool) -> None:
+    """Refuse an unknown planner or parameter, without running any plug-in."""
+    name = scenario.planner.name
+    try:
+        if registry.is_file(name) and not allows_file:
+            raise BadValue("a scenario cannot run code by itself", f"If you trust it, pass --planner {name}.")
+        registry.check_name(name)
+    except BadValue as error:
+        raise InputError(scenario.fault(["planner", "name"], error.cause, error.remedy)) from error
+    if built_in := registry.BUILT_IN.get(name.casefold()):
+        written, place = follow(scenario._origin.document, ["planner"])
+        parameters = adopt(scenario.planner.parameters, place)
+        parameters.places |= written.places if isinstance(written, Section) else {}
+        validate(
+            built_in.parameters, parameters, Reading(place), "planner", also=tuple(type(scenario.planner).model_fields)
+        )
+
+
+def make_planner(mission: Mission) -> Planner:
+    """Raises `InputError` for a plug-in that does not fit, and for fixed routes that break a limit."""
+    scenario = mission.scenario
+    if scenario.planner.is_fixed:
+        return _fixed(mission)
+    try:
+        factory = registry.find(scenario.planner.name)
+        _check_parameters(factory, scenario)
+    except BadValue as error:
+        raise InputError(scenario.fault(["planner", "name"], error.cause, error.remedy)) from error
+    return factory(**scenario.planner.parameters)
+
+
+def _check_parameters(factory: Callable[..., Planner], scenario: Scenario) -> None:
+    try:
+        inspect.signature(factory).bind(**scenario.planner.parameters)
+    except TypeError as error:
+        raise BadValue(
+            f"the planner's parameters do not fit its class: {error}", "Check the keys under `planner`."
+        ) from error
+
+
+def _fixed(mission: Mission) -> Planner:
+    from planners.algorithms.fixed import Fixed
+    from planners.problem import Problem
+    from planners.situation import at_start
+
+    scenario = mission.scenario
+    routes = {uav: [_step(stop, mission) for stop in stops] for uav, stops in (scenario.planner.routes or {}).items()}
+    planner = Fixed(Plan(routes))
+    try:
+        planner.resolve(Problem(at_start(mission.setting, mission.briefed_sites, mission.briefed_hazards)))
+    except InvalidPlan as refusal:
+        path = [step for step in ("planner", "routes", refusal.uav, refusal.step) if step is not None]
+        remedy = "Change the route, or add a base's id to land and reload."
+        if refusal.limit == "unknown":
+            remedy = "A fixed plan can hold only what is known at time 0; use a planner for what appears later."
+        raise InputError(scenario.fault(path, f"the plan is refused at {refusal}", remedy)) from refusal
+    return planner
+
+
+def _step(stop: FixedStop, mission: Mission) -> Step:
+    via = tuple(mission.chart.point(position) for position in stop.via)
+    if stop.target in mission.setting.bases:
+        return Landing(stop.target, stop.not_before, via)
+    return Stop(stop.target, stop.amount, stop.pickup, stop.period, stop.not_before, via)

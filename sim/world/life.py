@@ -1,0 +1,138 @@
+"""The life of a UAV, sortie after sortie."""
+
+import math
+from copy import copy
+
+from digital_twin.loading import manifest
+from digital_twin.messages import IN_SORTIE, Order, Shed
+from sim.world.navigator import find_home, find_way
+from sim.world.pilot import Lost, Pilot, Process
+from sim.world.safety import can_fly
+from sim.world.visit import fly_along, visit
+
+
+def live(pilot: Pilot) -> Process[None]:
+    try:
+        pilot.begin("idle")
+        yield from pilot.pause(0.0)
+        while True:
+            yield from load(pilot)
+            yield from fly_sortie(pilot)
+            yield from recharge(pilot)
+    except Lost as loss:
+        if pilot.service:
+            pilot.service.break_off(pilot)
+        pilot.gathering = None
+        pilot.begin("failed" if str(loss) == "failed" else "stranded")
+        pilot.world.alert_crews(pilot.orders)
+
+
+def load(pilot: Pilot) -> Process[None]:
+    """Wait for work, get a pad, load, and take off. The cargo is that of the orders which hold at take-off."""
+    clock, base = pilot.clock, pilot.world.setting.bases[str(pilot.body.base)]
+    while True:
+        order = _first_order(pilot, base.loading)
+        if order is None or clock.now < order.not_before - base.loading:
+            begins = order and order.not_before - base.loading
+            if (pilot.body.phase, pilot.body.until) != ("idle", begins):
+                pilot.begin("idle", begins)
+            yield from pilot.pause(begins)
+        elif (yield from _use_pad(pilot, base.id, base.loading)):
+            while (order := _first_order(pilot, 0.0)) and clock.now < order.not_before - 1e-9:
+                pilot.begin("loaded", order.not_before)
+                yield from pilot.pause(order.not_before)
+            if order:
+                pilot.body.settle(clock.now)
+                pilot.body.take_off(manifest(pilot.uav, pilot.orders, pilot.world.setting))
+                return
+
+
+def _use_pad(pilot: Pilot, base: str, loading: float) -> Process[bool]:
+    """Whether it is now loaded. It leaves the queue, or the pad, if its orders are withdrawn."""
+    if not loading:
+        return True
+    with pilot.world.pads[base].request() as pad:
+        if not pad.triggered:
+            pad.callbacks.append(lambda _: pilot.nudge())
+            pilot.begin("queuing")
+        while not pad.triggered:
+            yield from pilot.pause(None)
+            if not _first_order(pilot, loading):
+                return False
+        loaded = pilot.clock.now + loading
+        pilot.begin("loading", loaded)
+        while pilot.clock.now < loaded:
+            yield from pilot.pause(loaded)
+            if not _first_order(pilot, loaded - pilot.clock.now):
+                return False
+    return True
+
+
+def _first_order(pilot: Pilot, delay: float) -> Order | None:
+    """The first order worth taking off for, in `delay` minutes or when it says."""
+    pilot.read_orders()
+    world, uav = pilot.world, pilot.uav
+    while pilot.orders:
+        order, body = pilot.orders[0], copy(pilot.body)
+        body.take_off(manifest(uav, pilot.orders, world.setting))
+        km = math.inf if world.ways.forbids(body.at) else find_way(world.ways, body.at, order, 0).km
+        reason: str | None
+        if body.sorties > uav.sorties:
+            reason = "no_sortie"
+        elif order.target:
+            reason = pilot.judge(order, km, body=body, time=max(pilot.clock.now + delay, order.not_before)).reason
+        else:
+            is_transfer = order.base != pilot.body.base or bool(order.via)
+            reason = None if is_transfer and can_fly(body, 0.0, km, body.cargo_mass) else "needless"
+        if reason is None:
+            return order
+        pilot.skip(reason)
+    return None
+
+
+def fly_sortie(pilot: Pilot) -> Process[None]:
+    """Whatever disturbs a step brings the UAV back here, to think again."""
+    while pilot.body.base is None:
+        pilot.read_orders()
+        if pilot.orders and pilot.orders[0].target:
+            yield from visit(pilot)
+        else:
+            yield from return_to_base(pilot)
+
+
+def return_to_base(pilot: Pilot) -> Process[None]:
+    body, world, now = pilot.body, pilot.world, pilot.clock.now
+    homing = find_home(body, pilot.landing(), pilot.passed, now, world.ways, world.setting)
+    if homing is None:
+        yield from _force_landing(pilot)
+        return
+    if homing.sheds:
+        pilot.post(Shed(now, pilot.uav.id, body.goods), False)
+        body.goods = {}
+    if (yield from fly_along(pilot, homing.order, homing.way)):
+        if body.phase not in IN_SORTIE:
+            # A sortie of no length still shows in the log as one.
+            pilot.begin("flying", now, body.at)
+        body.base = homing.order.base
+        if pilot.orders:
+            pilot.tick_off()
+
+
+def _force_landing(pilot: Pilot) -> Process[None]:
+    """Outside any zone, if it can get that far."""
+    body = pilot.body
+    edge = pilot.world.ways.way_out(body.at)
+    km = math.dist(body.at, edge)
+    if km == 0 or not can_fly(body, 0.0, km, body.cargo_mass):
+        raise Lost("stranded")
+    arrival = pilot.clock.now + km / pilot.uav.km_per_minute
+    pilot.begin("flying", arrival, edge)
+    yield from pilot.pause(arrival)
+
+
+def recharge(pilot: Pilot) -> Process[None]:
+    body = pilot.body
+    ready = pilot.clock.now + pilot.world.setting.bases[str(body.base)].recharge
+    pilot.begin("landed", ready)
+    body.goods, body.collected = {}, {}
+    yield from pilot.sit_out(ready)

@@ -1,0 +1,73 @@
+"""A UAV's own way-finding: round the zones that it sees, to its stop or to a base."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from digital_twin.messages import Order
+from planners.paths.airspace import Airspace
+from scenarios.setting import Point, Setting
+from scenarios.sites import Site
+from sim.world.airframe import Airframe
+from sim.world.safety import can_fly
+
+NEAR = 1e-6
+
+
+@dataclass(frozen=True)
+class Way:
+    """Points to fly through, each with the number of the order's waypoints that lie behind it."""
+
+    points: Sequence[tuple[Point, int]]
+    km: float
+
+
+NO_WAY = Way((), math.inf)
+
+
+@dataclass(frozen=True)
+class Homing:
+    order: Order
+    way: Way
+    sheds: bool
+
+
+def find_way(ways: Airspace, start: Point, order: Order, passed: int) -> Way:
+    """Through the waypoints that remain. One that a zone has covered is left out."""
+    points: list[tuple[Point, int]] = []
+    for number, goal in [*enumerate(order.via, 1)][passed:] + [(len(order.via), order.at)]:
+        path = ways.path(points[-1][0] if points else start, goal)
+        if path is None and goal is order.at:
+            return NO_WAY
+        behind = points[-1][1] if points else passed
+        points += [(point, number if point is goal else behind) for point in path or ()]
+    return Way(points, sum(math.dist(*hop) for hop in pairwise([start, *(point for point, _ in points)])))
+
+
+def is_on_course(site: Site, order: Order) -> bool:
+    """Whether the target will be where the order expects it."""
+    if order.meet is None:
+        return not site.moves and math.dist(site.at, order.at) < NEAR
+    return math.dist(site.position(order.meet), order.at) < NEAR
+
+
+def find_home(body: Airframe, order: Order, passed: int, now: float, ways: Airspace, setting: Setting) -> Homing | None:
+    """The landing as ordered or, failing that, the best that is still within reach."""
+    unladen = setting.catalogue.mass(body.collected)
+    for sheds in (False, True):
+        for option, behind in _landings(body, order, passed, ways, setting):
+            way = find_way(ways, body.at, option, behind)
+            if can_fly(body, max(0.0, option.not_before - now), way.km, unladen if sheds else body.cargo_mass):
+                return Homing(option, way, sheds)
+    return None
+
+
+def _landings(
+    body: Airframe, order: Order, passed: int, ways: Airspace, setting: Setting
+) -> Iterator[tuple[Order, int]]:
+    if not ways.forbids(body.at):
+        yield order, passed
+    bases = sorted(setting.bases.values(), key=lambda base: (base.id != order.base, ways.length(body.at, base.at)))
+    for base in bases:
+        yield Order(order.serial, base.at, base=base.id), 0

@@ -1,0 +1,178 @@
+"""Targets as they truly are: their motion, their changes, and the need that each has open."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from msgspec.structs import replace
+
+from digital_twin.messages import Change, Served, TargetNews
+from digital_twin.timing import Rank
+from scenarios.goods import Goods, total, without
+from scenarios.mission import TargetScript, Turn
+from scenarios.setting import Point
+from scenarios.sites import STILL
+from sim.log.events import PeriodBegins
+from sim.world.clock import Alarm
+
+if TYPE_CHECKING:
+    from sim.world.world import Post, World
+
+
+@dataclass
+class OpenNeed:
+    """`delivered` and `collected` have changed hands; the `promised` goods are those of services under way."""
+
+    period: int
+    delivered: Goods = field(default_factory=dict)
+    collected: Goods = field(default_factory=dict)
+    promised: list[tuple[Goods, Goods]] = field(default_factory=list)
+    is_met: bool = False
+
+
+class Target:
+    def __init__(self, script: TargetScript, world: "World") -> None:
+        self.site, self.is_hidden = script.site, script.hidden
+        self.need: OpenNeed | None = None
+        self.has_appeared = self.is_cancelled = self.is_stopped = False
+        self._world, self._turns = world, list(script.turns)
+        self._turning: Alarm | None = None
+        self._services = 0
+        self._is_cancel_due = False
+
+    @cached_property
+    def _post(self) -> "Post":
+        return self._world.post_office(f"target {self.site.id}", Rank.WORLD_SENDS)
+
+    @property
+    def is_live(self) -> bool:
+        """Whether it has a need, or will have one again."""
+        return not self.is_cancelled and (self.site.region is not None or not (self.need and self.need.is_met))
+
+    @property
+    def open_need(self) -> OpenNeed | None:
+        return self.need if self.need and not (self.need.is_met or self.is_cancelled or self._is_cancel_due) else None
+
+    def left(self, need: OpenNeed) -> tuple[Goods, Goods]:
+        """The demand and the pickup that no service has taken on."""
+        demand = without(self.site.demand, total([need.delivered, *(goods for goods, _ in need.promised)]))
+        return demand, without(self.site.pickup, total([need.collected, *(goods for _, goods in need.promised)]))
+
+    def appear(self, *, briefed: bool = False) -> None:
+        if self.is_cancelled:
+            return
+        self.has_appeared = True
+        self._tell(("appeared",), sends=not briefed)
+        region = self._world.setting.regions.get(self.site.region or "")
+        self._open(region.period_at(self._world.clock.now) if region else 0)
+        self._await_turn()
+
+    def _open(self, period: int) -> None:
+        self.need = OpenNeed(period)
+        region = self._world.setting.regions.get(self.site.region or "")
+        if region and (moment := region.moment(period + 1)) <= self._world.setting.horizon:
+            self._world.clock.at(moment, Rank.CHANGE, lambda: self._renew(period + 1))
+
+    def _renew(self, period: int) -> None:
+        if not self.is_cancelled:
+            self._world.record(PeriodBegins(self._world.clock.now, self.site.id, period))
+            self._open(period)
+
+    def _await_turn(self) -> None:
+        if self._turns and self._turns[0].time <= self._world.setting.horizon:
+            self._turning = self._world.clock.at(
+                self._turns[0].time, Rank.CHANGE, lambda: self._turn(self._turns.pop(0))
+            )
+
+    def _turn(self, turn: Turn) -> None:
+        self.site = replace(self.site, at=turn.at, since=turn.time, drift=turn.drift)
+        self._tell(("movement",))
+        self._await_turn()
+
+    def _leave_track(self) -> None:
+        self._turns = []
+        if self._turning:
+            self._turning.cancel()
+
+    def change(self, values: dict[str, Any], at: Point | None, drift: Point | None) -> None:
+        """A scripted change. A jump keeps a drift, but ends a track."""
+        if not self.is_live:
+            return
+        changes: list[Any] = list(values)
+        if (at or drift) and not self.is_stopped:
+            now = max(self._world.clock.now, self.site.appeared)
+            kept = STILL if self._turns else self.site.drift
+            values |= {"at": at or self.site.position(now), "since": now, "drift": drift or kept}
+            changes.append("movement")
+            self._leave_track()
+        self.site = replace(self.site, **values, **({"due": None} if "window" in values else {}))
+        if self.has_appeared and changes:
+            self._tell(tuple(changes))
+            need = self.open_need
+            if need and (need.delivered or need.collected) and not need.promised and self._is_split_and_met(need):
+                self._meet(need, self._world.clock.now, self._post)
+
+    def cancel(self) -> None:
+        """A service under way is finished first."""
+        self._is_cancel_due = True
+        if self.is_live and not self._services:
+            self.is_cancelled = True
+            self._leave_track()
+            self._world.lookout.forget(self.site.id)
+            if self.has_appeared:
+                self._tell(("cancellation",))
+
+    def detect(self, uav: str) -> None:
+        self.is_hidden = False
+        self._tell(("detected",), by=uav)
+
+    def report_position(self) -> None:
+        if self.has_appeared and self.is_live and self.site.moves and not self.is_hidden:
+            now = self._world.clock.now
+            self._post(TargetNews(now, ("position",), replace(self.site, at=self.site.position(now), since=now)), True)
+
+    def stop(self, at: Point, *, as_expected: bool) -> None:
+        """It is reached, and stays for good."""
+        was_moving, self.is_stopped = self.site.moves, True
+        self._leave_track()
+        if was_moving:
+            self.site = replace(self.site, at=at, since=self._world.clock.now, drift=STILL)
+            self._tell(("stopped",) if as_expected or not self.site.team else ("stopped", "movement"))
+
+    def begin_service(self, need: OpenNeed, promises: list[tuple[Goods, Goods]]) -> None:
+        self._services += 1
+        need.promised += promises
+
+    def take(self, need: OpenNeed, promise: tuple[Goods, Goods]) -> None:
+        need.delivered, need.collected = total([need.delivered, promise[0]]), total([need.collected, promise[1]])
+        need.promised.remove(promise)
+
+    def end_service(self, need: OpenNeed, began: float, broken: list[tuple[Goods, Goods]], post: "Post") -> None:
+        """`broken` are the promises that were not kept. With none, the service is complete."""
+        self._services -= 1
+        for promise in broken:
+            need.promised.remove(promise)
+        is_whole = not (self.site.split or broken or need.is_met)
+        has_received = bool(need.delivered or need.collected or not broken)
+        if is_whole or (has_received and not need.promised and self._is_split_and_met(need)):
+            self._meet(need, began, post)
+        if self._is_cancel_due:
+            self.cancel()
+
+    def _is_split_and_met(self, need: OpenNeed) -> bool:
+        return self.site.split and not need.is_met and not any(self.left(need))
+
+    def _meet(self, need: OpenNeed, began: float, post: "Post") -> None:
+        need.is_met = True
+        post(Served(self._world.clock.now, self.site.id, began, need.period), False)
+
+    def _tell(self, changes: tuple[Change, ...], *, sends: bool = True, by: str | None = None) -> None:
+        news = TargetNews(self._world.clock.now, changes, self.site, self.is_hidden, by)
+        if self.is_hidden or not sends:
+            self._world.record(news)
+        else:
+            self._post(news, False)
+        if self.is_hidden and not self.is_cancelled:
+            self._world.lookout.hide(self.site)
+        elif not self.is_hidden and changes != ("appeared",):
+            self._world.alert_visitors(self.site.id)
