@@ -26,8 +26,8 @@ def unserved_needs(world: World, *, replans: bool) -> Iterator[Unserved]:
     remaining = [state for state in surviving if world.pilots[state.id].body.sorties < state.uav.sorties]
     lasting = [threat.hazard for threat in world.mission.threats if threat.starts == 0 and threat.ends > now]
     own = _obstacles(world, open_targets, fresh, lasting)
-    of_survivors = _obstacles(world, open_targets, surviving, list(world.hazards.values()), timeless=True)
-    of_remaining = _obstacles(world, open_targets, remaining, list(world.hazards.values()), timeless=True)
+    of_survivors = _obstacles(world, open_targets, surviving, list(world.hazards.values()), at_end=True)
+    of_remaining = _obstacles(world, open_targets, remaining, list(world.hazards.values()), at_end=True)
     may_skip = Goal.of(setting).may_skip
     for target in open_targets:
         name = target.site.id
@@ -55,18 +55,19 @@ def _routed(world: World) -> set[str]:
 
 
 def _obstacles(
-    world: World, targets: list[Target], uavs: list[UavState], hazards: list[Hazard], *, timeless: bool = False
+    world: World, targets: list[Target], uavs: list[UavState], hazards: list[Hazard], *, at_end: bool = False
 ) -> dict[str, str | None]:
     """What keeps these UAVs, fresh at their bases, from each need.
 
-    A moving target is taken where its present course began. A `timeless` trial ignores deadlines.
+    A moving target is taken where its present course began or, `at_end`, where it has got to; then deadlines are
+    ignored, since all have passed.
     """
-    needs = []
+    needs, now = [], min(world.clock.now, world.setting.horizon)
     for target in targets:
         assert target.need is not None
-        site = structs.replace(target.site, since=0.0)
+        site = structs.replace(target.site, at=target.site.position(now) if at_end else target.site.at, since=0.0)
         needs.append(Need(site, *target.left(target.need), target.need.period))
-    setting = replace(world.setting, horizon=math.inf, windows="no_wait") if timeless else world.setting
+    setting = replace(world.setting, horizon=math.inf, windows="no_wait") if at_end else world.setting
     problem = Problem(Situation(setting, 0.0, uavs, needs, hazards))
     found: dict[str, str | None] = {target.site.id: None for target in targets}
     for number, task in enumerate(problem.tasks):

@@ -1,0 +1,101 @@
+"""The timeline: what each UAV was doing, and when the twin replanned."""
+
+from itertools import pairwise
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+from digital_twin.messages import LOST
+from scenarios import times
+from sim.report.labels import shortened
+from sim.report.story import Story
+
+_ACTIVITIES = {
+    "queuing": "queuing for a pad",
+    "loading": "loading",
+    "flying": "flying",
+    "holding": "waiting",
+    "waiting": "waiting",
+    "working": "waiting",
+    "landed": "recharging",
+}
+_COLOURS = {
+    "queuing for a pad": "#CC79A7",
+    "loading": "#E69F00",
+    "flying": "#56B4E9",
+    "waiting": "#F0E442",
+    "serving": "#00664B",
+    "recharging": "#CCCCCC",
+}
+_MOST_REPLANS_DRAWN = 60
+_MOST_UAVS_NAMED = 40
+_HEIGHT = 0.45
+
+
+def draw_timeline(axes: Axes, story: Story, start: float | None) -> None:
+    rows = {name: row for row, name in enumerate(story.statuses)}
+    shown: set[str] = set()
+    for name, row in rows.items():
+        for activity, spells in _spells(story, name).items():
+            axes.broken_barh(spells, (row - _HEIGHT / 2, _HEIGHT), color=_COLOURS[activity], lw=0)
+            shown.add(activity)
+    legend: list[Artist] = [Patch(color=colour, label=name) for name, colour in _COLOURS.items() if name in shown]
+    legend += _draw_marks(axes, story, rows)
+    end = max(1.0, story.end)
+    axes.set(xlim=(0, end * 1.02), ylim=(len(rows) - 0.4, -0.8), xlabel="minutes" if start is None else "time of day")
+    step = -(-len(rows) // _MOST_UAVS_NAMED) or 1
+    axes.set_yticks(list(rows.values())[::step], [shortened(name) for name in rows][::step])
+    if start is not None:
+        spacing = next((minutes for minutes in (1, 5, 10, 15, 30, 60, 120, 360) if end / minutes <= 10), end // 8)
+        axes.xaxis.set_major_locator(MultipleLocator(spacing, -start % spacing))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: times.clock_text(minutes, start)))
+    axes.set_title(story.title, loc="left")
+    axes.spines[["top", "right"]].set_visible(False)
+    if legend:
+        axes.legend(handles=legend, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    if len(rows) <= _MOST_UAVS_NAMED and len(story.handovers) <= 300:
+        _name_services(axes, story, rows)
+
+
+def _spells(story: Story, uav: str) -> dict[str, list[tuple[float, float]]]:
+    """A team member's wait for its turn shows as waiting, with the work drawn over the end of it."""
+    spells: dict[str, list[tuple[float, float]]] = {}
+    services = [(visit.start, visit.t - visit.start) for visit in story.handovers if visit.uav == uav]
+    for status, following in pairwise(story.statuses[uav]):
+        spell = status.t, following.t - status.t
+        if spell[1] > 1e-6 and status.phase in _ACTIVITIES and not (status.phase == "working" and spell in services):
+            spells.setdefault(_ACTIVITIES[status.phase], []).append(spell)
+    return spells | ({"serving": services} if services else {})
+
+
+def _draw_marks(axes: Axes, story: Story, rows: dict[str, int]) -> list[Artist]:
+    legend: list[Artist] = []
+    # A service of no length would have no bar.
+    starts, places = [visit.start for visit in story.handovers], [rows[visit.uav] for visit in story.handovers]
+    axes.vlines(starts, [y - _HEIGHT / 2 for y in places], [y + _HEIGHT / 2 for y in places], _COLOURS["serving"], lw=1)
+    if 0 < len(story.replans) <= _MOST_REPLANS_DRAWN:
+        for time in story.replans:
+            axes.axvline(time, color="#888888", ls=":", lw=0.9, zorder=0)
+        legend.append(Line2D([], [], color="#888888", ls=":", label="replan"))
+    outages = [axes.axvspan(gap.t, gap.until, color="#F3F3F3", zorder=-1, label="link down") for gap in story.outages]
+    lost = [(s[-1].t, rows[name]) for name, s in story.statuses.items() if s and s[-1].phase in LOST]
+    if lost:
+        legend += axes.plot(*zip(*lost, strict=True), "X", color="#D55E00", ms=10, label="UAV lost")
+    return [*legend, *outages[:1]]
+
+
+def _name_services(axes: Axes, story: Story, rows: dict[str, int]) -> None:
+    assert axes.figure is not None
+    axes.figure.figure.draw_without_rendering()
+    reached: dict[str, float] = {}
+    for visit in story.handovers:
+        place = (visit.start + visit.t) / 2, rows[visit.uav] - _HEIGHT / 2 - 0.03
+        label = axes.text(*place, shortened(visit.target), ha="center", va="bottom", fontsize=7, in_layout=False)
+        box = label.get_window_extent()
+        if box.x0 < reached.get(visit.uav, axes.bbox.x0) + 3:
+            label.remove()
+        else:
+            reached[visit.uav] = box.x1
