@@ -23,7 +23,7 @@ class Event(Struct, frozen=True, omit_defaults=True, tag_field="type"):
     t: float
 
 
-class Status(Event, tag="status"):
+class Status(Event, frozen=True, tag="status"):
     """A UAV begins a phase, which lasts `until` then unless something intervenes. A `routine` one repeats a phase.
 
     `flown`, `aloft` and `energy` count from the last take-off. `order` is the first that remains of the command of
@@ -50,7 +50,7 @@ class Status(Event, tag="status"):
     routine: bool = False
 
 
-class Handover(Event, tag="handover"):
+class Handover(Event, frozen=True, tag="handover"):
     """A UAV ends its work at a target, and the goods change hands. A team's service `began` before its `start`."""
 
     uav: str
@@ -64,7 +64,7 @@ class Handover(Event, tag="handover"):
     collected: Goods = {}
 
 
-class Served(Event, tag="served"):
+class Served(Event, frozen=True, tag="served"):
     """A need is met, by the service that `began` then."""
 
     target: str
@@ -72,7 +72,7 @@ class Served(Event, tag="served"):
     period: int = 0
 
 
-class Skipped(Event, tag="skipped"):
+class Skipped(Event, frozen=True, tag="skipped"):
     uav: str
     target: str
     order: int
@@ -80,14 +80,14 @@ class Skipped(Event, tag="skipped"):
     period: int = 0
 
 
-class Shed(Event, tag="shed"):
+class Shed(Event, frozen=True, tag="shed"):
     """A UAV leaves goods behind that it could not deliver and is too heavy to bring home."""
 
     uav: str
     goods: Goods
 
 
-class TargetNews(Event, tag="target"):
+class TargetNews(Event, frozen=True, tag="target"):
     """A target as it now is. News of a `hidden` one is logged but not sent."""
 
     changes: tuple[Change, ...]
@@ -96,7 +96,7 @@ class TargetNews(Event, tag="target"):
     by: str | None = None
 
 
-class ThreatNews(Event, tag="threat"):
+class ThreatNews(Event, frozen=True, tag="threat"):
     hazard: Hazard
     active: bool
 
@@ -127,7 +127,7 @@ class Order(Struct, frozen=True, omit_defaults=True):
     crew: tuple[str, ...] = ()
 
 
-class Command(Event, tag="command"):
+class Command(Event, frozen=True, tag="command"):
     """All of a UAV's orders, replacing any earlier ones. The twin expects it to arrive at `acts`."""
 
     uav: str
@@ -136,18 +136,18 @@ class Command(Event, tag="command"):
     orders: tuple[Order, ...]
 
 
-class Received(Event, tag="received"):
+class Received(Event, frozen=True, tag="received"):
     uav: str
     plan: int
 
 
-class Heard(Event, tag="heard"):
+class Heard(Event, frozen=True, tag="heard"):
     """The news on these lines of the log has reached the twin."""
 
     lines: tuple[int, ...]
 
 
-class Planned(Event, tag="plan"):
+class Planned(Event, frozen=True, tag="plan"):
     """The twin starts a planning, whose commands should act at `acts`. The first plan is number 0.
 
     `news` are the lines that it answers, and `assumed` is where it expects each busy UAV to be at `acts`. Of the
@@ -167,5 +167,5 @@ class Planned(Event, tag="plan"):
     notes: dict[str, Any] = {}
 
 
-class PlannerFailed(Event, tag="planner_failed"):
+class PlannerFailed(Event, frozen=True, tag="planner_failed"):
     cause: str

@@ -1,6 +1,5 @@
 """One planning: ask the planner, check what it returns, and choose."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from planners.interface import Budget, Planner
 from planners.objectives import choose
 from planners.plan import Evaluation, InvalidPlan, Plan
 from planners.problem import Problem
+from planners.stopwatch import STOPWATCH
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Decision:
 
 def decide(planner: Planner, problem: Problem, budget: Budget, rng: Generator) -> Decision:
     """Raises `InvalidPlan` if a plan breaks a limit, and whatever the planner raises."""
-    started = time.perf_counter()
+    started = STOPWATCH.seconds()
     plans = planner.plan(problem, problem.current, budget, rng)
     if isinstance(plans, Plan):
         plans = [plans]
@@ -31,4 +31,4 @@ def decide(planner: Planner, problem: Problem, budget: Budget, rng: Generator) -
     front = [problem.evaluate(plan) for plan in plans]
     chosen = problem.check(choose(front, problem.situation.setting).plan)
     placed = sum(map(len, problem.encode(chosen.plan)))
-    return Decision(chosen, front, time.perf_counter() - started, placed < len(problem.servable))
+    return Decision(chosen, front, STOPWATCH.seconds() - started, placed < len(problem.servable))

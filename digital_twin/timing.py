@@ -13,13 +13,14 @@ Record = Callable[[Event], int]
 class Rank(IntEnum):
     """Lower ranks go first. The values leave SimPy's own two ranks ahead, and room for each UAV in fleet order."""
 
-    CHANGE = 2
-    DETECTION = 3
-    WORLD_SENDS = 4
-    NEWS = 5
-    REPLAN = 6
-    TWIN_SENDS = 7
-    COMMAND = 8
+    SCHEDULE = 2
+    CHANGE = 3
+    DETECTION = 4
+    WORLD_SENDS = 5
+    NEWS = 6
+    REPLAN = 7
+    TWIN_SENDS = 8
+    COMMAND = 9
     UAV = 100
     UAV_SENDS = 1_000_000
 

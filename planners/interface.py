@@ -1,11 +1,11 @@
 """What a planner is."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from planners.plan import Plan
+from planners.stopwatch import STOPWATCH
 
 if TYPE_CHECKING:
     from numpy.random import Generator
@@ -31,7 +31,7 @@ class Meter:
         self.evaluations = evaluations
         self.seconds = seconds
         self.spent = 0
-        self._started = time.perf_counter()
+        self._started = STOPWATCH.seconds()
 
     def spend(self, evaluations: int = 1) -> None:
         self.spent += evaluations
@@ -41,7 +41,7 @@ class Meter:
         """The share of the budget that is gone."""
         if self.seconds is None:
             return min(1.0, self.spent / self.evaluations)
-        return min(1.0, (time.perf_counter() - self._started) / self.seconds)
+        return min(1.0, (STOPWATCH.seconds() - self._started) / self.seconds)
 
     @property
     def exhausted(self) -> bool:

@@ -17,6 +17,7 @@ from numba.core import event
 from platformdirs import user_cache_path
 
 from planners.kernels.linking import make_callable
+from planners.stopwatch import STOPWATCH
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -75,16 +76,20 @@ def inline(function: F) -> F:
     return function
 
 
+class _Listener(event.Listener):  # type: ignore[misc]
+    def __init__(self, on_start: Callable[[], object], on_end: Callable[[], object] = lambda: None) -> None:
+        self._on_start, self._on_end = on_start, on_end
+
+    def on_start(self, _: object) -> None:
+        self._on_start()
+
+    def on_end(self, _: object) -> None:
+        self._on_end()
+
+
 def on_first_compile(announce: Callable[[], None]) -> None:
     """Call `announce` once, if the cache turns out to lack a kernel."""
-    pending = [announce]
+    event.register("numba:compile", _Listener(cache(announce)))
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            if pending:
-                pending.pop()()
 
-        def on_end(self, _: object) -> None:
-            """Nothing is said when a compilation ends."""
-
-    event.register("numba:compile", Announcer())
+event.register("numba:compiler_lock", _Listener(STOPWATCH.pause, STOPWATCH.resume))

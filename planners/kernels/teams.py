@@ -119,9 +119,9 @@ def _next_to_reload(model: Model, work: Work) -> int:
     u = _next_soonest(work, NONE)
     while u != NONE:
         has_room = model.uavs[u]["payload"] > 0 or model.uavs[u]["has_stock"]
-        if work.candidates[u]["mode"] == DIRECT and work.flights[u]["base"] == NONE and has_room:
-            if can_reload(model, work, u):
-                return u
+        is_aloft = work.candidates[u]["mode"] == DIRECT and work.flights[u]["base"] == NONE
+        if is_aloft and has_room and can_reload(model, work, u):
+            return u
         u = _next_soonest(work, u)
     return NONE
 

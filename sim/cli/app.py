@@ -1,5 +1,6 @@
 """The commands and their flags. Each imports what it needs only when it runs, so that `--help` is instant."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -109,4 +110,10 @@ def schema() -> None:
 
 
 def main() -> None:
-    app(prog_name="skytwin")
+    # Most objects are the libraries' own and last to the end. Sweeping them again and again, and once more on exit,
+    # costs a third of a short run.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="skytwin")
+    finally:
+        gc.freeze()

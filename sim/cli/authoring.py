@@ -26,7 +26,7 @@ def check_scenario(source: str, planner: str | None, seed: int | None, settings:
             staffing.make_planner(mission)
         warn(scenario.warnings)
         setting, sites = mission.setting, [target.site for target in mission.targets]
-        xs, ys, _ = zip(*(place.at for place in (*setting.bases.values(), *sites)), strict=True)
+        xs, ys, _ = zip(*(base.at for base in setting.bases.values()), *(site.at for site in sites), strict=True)
         facts = {
             "Fleet": f"{counted(len(setting.uavs), 'UAV')} at {counted(len(setting.bases), 'base')}",
             "Targets": f"{len(sites):,}, of which {len(mission.briefed_sites):,} known at the start",

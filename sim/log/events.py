@@ -17,23 +17,23 @@ class Header(Struct, frozen=True, tag_field="type", tag="header"):
     scenario: dict[str, Any]
 
 
-class PeriodBegins(Event, tag="period"):
+class PeriodBegins(Event, frozen=True, tag="period"):
     """A periodic target turns A. What it had received in the last period no longer counts."""
 
     target: str
     period: int
 
 
-class LinkDown(Event, tag="link_down"):
+class LinkDown(Event, frozen=True, tag="link_down"):
     until: float
 
 
-class Unserved(Event, tag="unserved"):
+class Unserved(Event, frozen=True, tag="unserved"):
     target: str
     reason: str
 
 
-class End(Event, tag="end"):
+class End(Event, frozen=True, tag="end"):
     """`line` is its own number, so a log that has lost or gained a line shows it."""
 
     line: int

@@ -26,6 +26,7 @@ def place_labels(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None
             label = axes.annotate(
                 shortened(name), (x, y), (dx, dy), textcoords="offset points", ha=ha, va=va, fontsize=8, in_layout=False
             )
+            label.set(zorder=7, bbox={"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 0.5})
             box = label.get_window_extent()
             if not box.count_overlaps(taken) and axes.bbox.x0 < box.x0 and box.x1 < axes.bbox.x1:
                 taken.append(box)

@@ -33,7 +33,7 @@ def load(pilot: Pilot) -> Process[None]:
     while True:
         order = _first_order(pilot, base.loading)
         if order is None or clock.now < order.not_before - base.loading:
-            begins = order and order.not_before - base.loading
+            begins = order.not_before - base.loading if order else None
             if (pilot.body.phase, pilot.body.until) != ("idle", begins):
                 pilot.begin("idle", begins)
             yield from pilot.pause(begins)

@@ -36,7 +36,7 @@ class Homing:
 def find_way(ways: Airspace, start: Point, order: Order, passed: int) -> Way:
     """Through the waypoints that remain. One that a zone has covered is left out."""
     points: list[tuple[Point, int]] = []
-    for number, goal in [*enumerate(order.via, 1)][passed:] + [(len(order.via), order.at)]:
+    for number, goal in [*enumerate(order.via[passed:], passed + 1), (len(order.via), order.at)]:
         path = ways.path(points[-1][0] if points else start, goal)
         if path is None and goal is order.at:
             return NO_WAY

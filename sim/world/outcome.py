@@ -31,6 +31,7 @@ def unserved_needs(world: World, *, replans: bool) -> Iterator[Unserved]:
     may_skip = Goal.of(setting).may_skip
     for target in open_targets:
         name = target.site.id
+        reason: str | None
         if target.is_hidden:
             reason = "undetected"
         elif own[name]:

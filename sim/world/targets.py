@@ -71,7 +71,7 @@ class Target:
         self.need = OpenNeed(period)
         region = self._world.setting.regions.get(self.site.region or "")
         if region and (moment := region.moment(period + 1)) <= self._world.setting.horizon:
-            self._world.clock.at(moment, Rank.CHANGE, lambda: self._renew(period + 1))
+            self._world.clock.at(moment, Rank.SCHEDULE, lambda: self._renew(period + 1))
 
     def _renew(self, period: int) -> None:
         if not self.is_cancelled:
@@ -81,7 +81,7 @@ class Target:
     def _await_turn(self) -> None:
         if self._turns and self._turns[0].time <= self._world.setting.horizon:
             self._turning = self._world.clock.at(
-                self._turns[0].time, Rank.CHANGE, lambda: self._turn(self._turns.pop(0))
+                self._turns[0].time, Rank.SCHEDULE, lambda: self._turn(self._turns.pop(0))
             )
 
     def _turn(self, turn: Turn) -> None:

@@ -136,9 +136,7 @@ def _gather(pilot: Pilot, order: Order, target: Target, need: OpenNeed, latest: 
         _start(pilot, target, need, crew)
     elif waits_in_cycle(pilot, pilots):
         pilot.skip("released")
-    elif now >= latest + _GRACE:
-        pilot.skip("waited_too_long")
-    elif (yield from _wait(pilot, latest + _GRACE if latest < math.inf else None)):
+    elif now >= latest + _GRACE or (yield from _wait(pilot, latest + _GRACE if latest < math.inf else None)):
         pilot.skip("waited_too_long")
     pilot.gathering = None
 

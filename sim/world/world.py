@@ -135,9 +135,9 @@ class World:
     def alert_visitors(self, target: str) -> None:
         """A target has changed. Only a UAV that is there, closing on it or looking out for it can tell."""
         for pilot in self.pilots.values():
-            if pilot.orders and pilot.orders[0].target == target and pilot.body.base is None:
-                if pilot.is_closing or pilot.body.phase == "waiting" or pilot.uav.detection_radius:
-                    pilot.nudge()
+            is_visitor = pilot.orders and pilot.orders[0].target == target and pilot.body.base is None
+            if is_visitor and (pilot.is_closing or pilot.body.phase == "waiting" or pilot.uav.detection_radius):
+                pilot.nudge()
 
     def alert_crews(self, orders: Iterable[Order]) -> None:
         """A member's orders have changed, so those who wait for it look again."""

@@ -1,0 +1,23 @@
+"""Wall-clock time that stands still while Numba compiles, so that budgets and latencies measure only planning."""
+
+import time
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self._paused_for = self._paused_at = 0.0
+        self._pauses = 0
+
+    def seconds(self) -> float:
+        return time.perf_counter() - self._paused_for
+
+    def pause(self) -> None:
+        self._paused_at = self._paused_at if self._pauses else time.perf_counter()
+        self._pauses += 1
+
+    def resume(self) -> None:
+        self._pauses -= 1
+        self._paused_for += 0.0 if self._pauses else time.perf_counter() - self._paused_at
+
+
+STOPWATCH = Stopwatch()
