@@ -152,5 +152,6 @@ def test_an_invalid_plan_is_refused_and_the_uavs_come_home():
 
 @pytest.mark.parametrize(("arguments", "absent"), [(["--help"], "pydantic"), (["check", "changchun"], "numba")])
 def test_light_commands_leave_heavy_libraries_alone(arguments, absent):
-    script = f"import sys\nfrom sim.cli.app import app\napp({arguments}, standalone_mode=False)\nsys.exit({absent!r} in sys.modules)"
+    script = f"import sys\nfrom sim.cli.app import app\napp({arguments}, standalone_mode=False)\n"
+    script += f"sys.exit({absent!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

@@ -116,7 +116,8 @@ def test_a_warm_start_is_never_made_worse(planner, seed):
 def test_the_same_seed_gives_the_same_bytes_in_another_process(fly, tmp_path):
     jobs = [(changing_scenario(seed), planner) for planner, seed in with_planners(4)] + [("storm-front", None)]
     (tmp_path / "jobs.json").write_text(json.dumps(jobs))
-    script = "import json, sim\nfor n, (s, p) in enumerate(json.load(open('jobs.json'))): sim.run(s, planner=p, out=f'other-{n}')"
+    script = "import json, sim\nfor n, (s, p) in enumerate(json.load(open('jobs.json'))):\n"
+    script += "    sim.run(s, planner=p, out=f'other-{n}')"
     subprocess.run([sys.executable, "-c", script], check=True, env=os.environ | {"PYTHONHASHSEED": "123"})
     for number, (scenario, planner) in enumerate(jobs):
         folder = fly(scenario, planner=planner).log.parent
