@@ -1,11 +1,12 @@
 """Compile kernels with Numba, and cache them safely.
 
 Numba's own cache misses edits to a callee in another file, and fails where the package cannot be written to. So
-the cache lives in the user's cache folder, under a hash of every kernel's source.
+the cache lives in the user's cache folder, under a hash of each kernel's module and of all that it imports.
 """
 
 import hashlib
 import os
+import re
 import warnings
 from collections.abc import Callable
 from functools import cache, wraps
@@ -22,14 +23,34 @@ from planners.stopwatch import STOPWATCH
 F = TypeVar("F", bound=Callable[..., Any])
 
 
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^from planners\.([\w.]+) import (.*)", re.MULTILINE)
+
+
+@cache
+def _source(path: Path) -> tuple[bytes, list[Path]]:
+    """A module's text, and the modules of this package that it imports."""
+    text, imported = path.read_bytes(), []
+    for module, members in _IMPORT.findall(text.decode()):
+        named = _PACKAGE.joinpath(*module.split("."))
+        imported += [named / name for name in re.findall(r"\w+", members)] if named.is_dir() else [named]
+    return text, [file for name in imported if (file := name.with_suffix(".py")).is_file()]
+
+
+@cache
+def _fingerprint(module: Path) -> str:
+    found = [module]
+    for path in found:
+        found += [imported for imported in dict.fromkeys(_source(path)[1]) if imported not in found]
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    for path in found:
+        digest.update(_source(path)[0])
+    return digest.hexdigest()[:16]
+
+
 @cache
 def cache_folder() -> Path | None:
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
-        source = path.read_bytes()
-        if b"planners.jit" in source or path.parent.name == "kernels" or path.name == "jit.py":
-            digest.update(source)
-    folder = Path(os.environ.get("SKYTWIN_CACHE") or user_cache_path("skytwin")) / digest.hexdigest()[:16]
+    folder = Path(os.environ.get("SKYTWIN_CACHE") or user_cache_path("skytwin"))
     try:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "writable").touch()
@@ -44,7 +65,7 @@ def cache_folder() -> Path | None:
 
 def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
     folder, usual = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or usual)
+    numba.config.CACHE_DIR = str(folder / _fingerprint(Path(function.__code__.co_filename))) if folder else usual
     try:
         options |= {"cache": folder is not None, "no_cfunc_wrapper": True, "_nrt": False}
         return numba.njit(error_model="numpy", **options)(function)

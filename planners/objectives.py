@@ -1,7 +1,7 @@
 """What is optimised, and which plan of a front is flown."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from planners.plan import Evaluation
@@ -16,6 +16,10 @@ TIE = 1e-9
 def cost_of(name: str, value: float) -> float:
     """An objective's value turned so that less is better."""
     return -value if name in MAXIMISED else value
+
+
+def allows_skipping(objectives: Iterable[str]) -> bool:
+    return not _SELECTIVE.isdisjoint(objectives)
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Goal:
 
     @property
     def may_skip(self) -> bool:
-        return not _SELECTIVE.isdisjoint(self.weights)
+        return allows_skipping(self.weights)
 
     def rank(self, evaluation: Evaluation) -> tuple[float, float, float]:
         """Unserved weight, cost and distance: the lesser triple is the better plan."""
@@ -60,7 +64,7 @@ def choose(front: Sequence[Evaluation], setting: Setting) -> Evaluation:
     """The member of a front that `planner.choose` picks."""
     if setting.choose != "knee" or len(setting.objectives) == 1:
         return Goal.of(setting).best(front)
-    if _SELECTIVE.isdisjoint(setting.objectives):
+    if not allows_skipping(setting.objectives):
         least = min(member.unserved_weight for member in front)
         front = [member for member in front if member.unserved_weight <= least + TIE]
     return knee(front, setting.objectives)

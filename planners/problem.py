@@ -1,6 +1,6 @@
 """What a planner is given: tasks, UAVs, and the means to decode and evaluate plans."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import zip_longest
 
@@ -45,7 +45,8 @@ class Problem:
 
     Planners refer to `tasks` and `uavs` by index. `goal` is what a single-objective planner seeks, and `objectives`
     are the names that a front spans. `model` is the whole problem as plain arrays, for kernels. What a planner
-    puts in `notes` is logged with its plan.
+    puts in `notes` is logged with its plan. If there is a `watcher`, a search shows it now and then the evaluations
+    spent and its best plans, as rows of `fronts.costs_of`.
     """
 
     def __init__(self, situation: Situation, flown: Plan | None = None) -> None:
@@ -62,6 +63,7 @@ class Problem:
         decoder.survey(self.model, self.work, NO_PICKS, self._reasons)
         self.servable: list[int] = np.flatnonzero(self._reasons == OK).tolist()
         self.notes: dict[str, object] = {}
+        self.watcher: Callable[[int, Floats], None] | None = None
         self._evaluated: dict[int, Evaluation] = {}
 
     def can_serve(self, uav: int, task: int) -> bool:

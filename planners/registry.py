@@ -33,6 +33,11 @@ BUILT_IN = {
     ),
     "ipga": BuiltIn("ipga:Ipga", parameters.IpgaParameters, "the same search with fixed rates, from a random start"),
     "greedy": BuiltIn("greedy:Greedy", parameters.NoParameters, "gives out the best pair of UAV and task, one by one"),
+    "dmoawpso": BuiltIn(
+        "deng.dmoawpso:Dmoawpso", parameters.DmoawpsoParameters, "Deng et al.'s particle swarm for a changing front"
+    ),
+    "dnsga2": BuiltIn("deng.dnsga2:Dnsga2", parameters.Dnsga2Parameters, "its baseline, dynamic NSGA-II"),
+    "sgea": BuiltIn("deng.sgea:Sgea", parameters.BitsParameters, "its baseline, a steady-state evolution"),
     "fixed": BuiltIn("fixed:Fixed", parameters.NoParameters, "flies the scenario's own `routes`, and never replans"),
 }
 

@@ -1,7 +1,9 @@
 """The parameters of the built-in planners. They stand apart so that a scenario is checked without any kernel."""
 
+from typing import Annotated, Literal
+
 from scenarios.schema import values as v
-from scenarios.schema.values import Model, key
+from scenarios.schema.values import Model, key, one_of
 
 
 class NoParameters(Model):
@@ -17,3 +19,28 @@ class IpgaGParameters(IpgaParameters):
     k2: v.Share = key("The same chance at the best fitness.", 0.4)
     k3: v.Share = key("Chance to modify the breaks, up to the mean fitness.", 0.1)
     k4: v.Share = key("The same chance at the best fitness.", 0.05)
+
+
+class SwarmParameters(Model):
+    population: int = key("Individuals, and the size of the archive.", 100, ge=5, le=10_000)
+
+
+class BitsParameters(SwarmParameters):
+    crossover: v.Share = key("Chance that two parents are crossed.", 0.9)
+
+
+class Dnsga2Parameters(BitsParameters):
+    replaced: v.Share = key("Share of the population that is drawn afresh on a change.", 0.2)
+
+
+class DmoawpsoParameters(SwarmParameters):
+    mutation: v.Share = key("Chance that a particle mutates. It doubles for 10 generations after a change.", 0.2)
+    mutations: tuple[v.Number, v.Number, v.Number] = key("Odds of the three mutations. Zeros turn all off.", (1, 1, 1))
+    heuristic_start: bool = key("Begin by section IV-C, and not with random bits.", True)
+    subgroups: bool = key("Give each objective a subgroup.", True)
+    response: Annotated[Literal["paper", "restart", "sgea"], one_of("paper", "restart", "sgea")] = key(
+        "How a change is met: by Algorithm 1, by a new population, or as SGEA does.", "paper"
+    )
+    transfer: Annotated[Literal["sigmoid", "sticky"], one_of("sigmoid", "sticky")] = key(
+        "How a speed moves a bit. At speed zero, `sigmoid` tosses a coin and `sticky` leaves it.", "sticky"
+    )

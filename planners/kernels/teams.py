@@ -29,11 +29,17 @@ def can_reload(model: Model, work: Work, u: int) -> bool:
 @inner
 def staff(model: Model, work: Work, t: int, lead: int, picks: Flags) -> int:
     """Try task `t` with `lead`, the UAVs marked in `picks` (which may be empty), and whoever else comes soonest."""
-    task, worst = model.tasks[t], at.UNFIT
-    for u in range(len(model.uavs)):
-        is_new_round = task["periodic"] and NONE < work.flights[u]["round"] < task["round"]
-        mode = RELOADING if is_new_round and can_reload(model, work, u) else DIRECT
-        work.candidates[u]["mode"] = mode if model.verdicts[t, u] == OK else RULED_OUT
+    if len(picks) > 0:
+        # If the marked UAVs are enough, the others need not be asked when they could come.
+        _invite(model, work, t)
+        for u in range(len(model.uavs)):
+            if u != lead and not picks[t, u]:
+                work.candidates[u]["mode"] = RULED_OUT
+        _scout(model, work, t)
+        if _recruit(model, work, t, lead, picks) == OK and convene(model, work, True)[0] == OK:
+            return OK
+    _invite(model, work, t)
+    worst = at.UNFIT
     while True:
         _scout(model, work, t)
         verdict = _recruit(model, work, t, lead, picks)
@@ -48,6 +54,15 @@ def staff(model: Model, work: Work, t: int, lead: int, picks: Flags) -> int:
         if blamed == NONE:
             return worst
         work.candidates[blamed]["mode"] += 1 if can_reload(model, work, blamed) else 2
+
+
+@inner
+def _invite(model: Model, work: Work, t: int) -> None:
+    task = model.tasks[t]
+    for u in range(len(model.uavs)):
+        is_new_round = task["periodic"] and NONE < work.flights[u]["round"] < task["round"]
+        mode = RELOADING if is_new_round and can_reload(model, work, u) else DIRECT
+        work.candidates[u]["mode"] = mode if model.verdicts[t, u] == OK else RULED_OUT
 
 
 @inner
@@ -78,6 +93,8 @@ def _recruit(model: Model, work: Work, t: int, lead: int, picks: Flags) -> int:
         parcels[rest, column] = parcels[t, column]
     tally["crew"] = 0
     for turn in range(4):
+        if turn != _PICKED and _is_whole(model, work, team, rest):
+            break
         u = _next_soonest(work, NONE)
         while u != NONE:
             is_wanted = u == lead or (len(picks) > 0 and picks[t, u]) if turn == _PICKED else True
@@ -91,15 +108,28 @@ def _recruit(model: Model, work: Work, t: int, lead: int, picks: Flags) -> int:
                     work.candidates[u]["chosen"] = True
                     tally["crew"] += 1
             u = _next_soonest(work, u)
-    for role in range(model.parts.shape[1]):
-        if model.parts[team, role, 0] >= 0 and not _has_role(model, work, role):
-            return at.UNFIT
-    for column in range(at.PICKUP_MASS, parcels.shape[1]):
-        if parcels[rest, column] > SLACK:
-            return at.OVER_PAYLOAD
+    if not _is_whole(model, work, team, rest):
+        return at.OVER_PAYLOAD if _has_all_roles(model, work, team) else at.UNFIT
     for member in range(tally["crew"]):
         parcels[work.crew[member]["parcel"], at.SHARE] = parcels[t, at.SHARE] / tally["crew"]
     return OK
+
+
+@inner
+def _has_all_roles(model: Model, work: Work, team: int) -> bool:
+    found = True
+    for role in range(model.parts.shape[1]):
+        found = found and (model.parts[team, role, 0] < 0 or _has_role(model, work, role))
+    return found
+
+
+@inner
+def _is_whole(model: Model, work: Work, team: int, rest: int) -> bool:
+    """Every role is filled, and nothing is left of the parcel `rest`."""
+    for column in range(at.PICKUP_MASS, work.parcels.shape[1]):
+        if work.parcels[rest, column] > SLACK:
+            return False
+    return _has_all_roles(model, work, team)
 
 
 @inner

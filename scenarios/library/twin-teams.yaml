@@ -38,4 +38,4 @@ events:
   - {time: 55, target: outpost, set: {at: [450, 395, 2.5]}}
 twin: {delay: 1 min}
 objectives: [scheduling_cost, distance, risk_cost, mission_time]
-planner: {evaluations: 10000}
+planner: dmoawpso

@@ -1,0 +1,227 @@
+"""The M×N assignment matrix (Deng et al., section IV-B), how it is begun (IV-C), and its mutations (IV-D).
+
+An individual holds, for each task in order of falling value, one bit for each UAV.
+"""
+
+import math
+from typing import NamedTuple
+
+from planners.jit import inline, inner, kernel
+from planners.kernels import layout as at
+from planners.kernels.chance import Dice, below, shuffle, uniform
+from planners.kernels.layout import NONE, OK, SLACK, Floats, Ints, Model, Work
+from planners.kernels.pools import Genes, copy_genes
+from planners.kernels.reference import reference
+from planners.kernels.scoring import Scorer, score
+
+CHAOS, NEAREST, MINIMAL, RANDOM = range(4)
+_ANY_ROLE = -2
+
+
+class Matrix(NamedTuple):
+    tasks: Ints  # the task of each block of bits
+    uavs: Ints  # scratch
+    spare: Genes
+    scorer: Scorer
+    dice: Dice
+
+
+@inner
+def _draw(model: Model, dice: Dice, t: int, bits: Genes, bit: int, role: int) -> int:
+    """A random UAV that is fit for the task and has this bit and this role."""
+    found, seen = NONE, 0
+    for u in range(len(bits)):
+        if bits[u] == bit and model.verdicts[t, u] == OK and (role == _ANY_ROLE or model.uavs[u]["role"] == role):
+            seen += 1
+            found = u if seen == 1 or below(dice, seen) == 0 else found
+    return found
+
+
+@inner
+def _repair(model: Model, dice: Dice, t: int, bits: Genes, serves_first: bool) -> None:
+    """Meet constraint 6-a: a UAV of each role. A task without a team keeps exactly one."""
+    team, kept = model.tasks[t]["team"], _draw(model, dice, t, bits, 1, _ANY_ROLE)
+    for u in range(len(bits)):
+        if model.verdicts[t, u] != OK or (team == NONE and u != kept):
+            bits[u] = 0
+    is_served = kept != NONE or (serves_first and _set_one(model, dice, t, bits, 1, _ANY_ROLE))
+    for role in range(model.parts.shape[1] if team != NONE and is_served else 0):
+        if model.parts[team, role, 0] >= 0 and _draw(model, dice, t, bits, 1, role) == NONE:
+            _set_one(model, dice, t, bits, 1, role)
+
+
+@inner
+def _set_one(model: Model, dice: Dice, t: int, bits: Genes, bit: int, role: int) -> bool:
+    u = _draw(model, dice, t, bits, 1 - bit, role)
+    if u != NONE:
+        bits[u] = bit
+    return u != NONE
+
+
+@inner
+def _lacks(model: Model, work: Work, t: int, bits: Genes, kind: int) -> bool:
+    """Whether the marked UAVs break constraint 6-b even with full stocks."""
+    held = 0.0
+    for u in range(len(bits)):
+        if bits[u]:
+            held += _holds(model, u, kind)
+    return bool(held < work.parcels[t, at.GOODS + kind] - SLACK)
+
+
+@inline
+def _holds(model: Model, u: int, kind: int) -> float:
+    if model.uavs[u]["has_stock"]:
+        return float(model.stock[u, kind])
+    return float(model.uavs[u]["payload"] / model.units[kind, 0]) if model.units[kind, 0] > 0 else math.inf
+
+
+@kernel
+def evaluate(model: Model, work: Work, matrix: Matrix, genes: Genes, costs: Floats) -> int:
+    """Repair the bits and decode them. Gives the number of tasks in `scorer.order`."""
+    model, work, matrix = reference(model), reference(work), reference(matrix)
+    scorer, count, uavs = matrix.scorer, 0, len(model.uavs)
+    for block in range(len(matrix.tasks)):
+        t, bits = matrix.tasks[block], genes[block * uavs : (block + 1) * uavs]
+        _repair(model, matrix.dice, t, bits, scorer.serves_first)
+        scorer.leads[t] = NONE
+        for u in range(len(bits)):
+            scorer.picks[t, u] = bits[u] == 1
+            scorer.leads[t] = u if bits[u] else scorer.leads[t]
+        if scorer.leads[t] != NONE:
+            scorer.order[count], count = t, count + 1
+    score(model, work, scorer, count, costs)
+    return count
+
+
+@kernel
+def evaluate_all(model: Model, work: Work, matrix: Matrix, genes: Genes, costs: Floats) -> None:
+    model, work, matrix = reference(model), reference(work), reference(matrix)
+    for row in range(len(genes)):
+        evaluate(model, work, matrix, genes[row], costs[row])
+
+
+@kernel
+def initialise(model: Model, work: Work, matrix: Matrix, genes: Genes, rules: Ints) -> None:
+    """Fill each row by its rule."""
+    model, work, matrix = reference(model), reference(work), reference(matrix)
+    uavs = len(model.uavs)
+    for row in range(len(genes)):
+        bits, chaos = genes[row], uniform(matrix.dice)
+        for bit in range(len(bits)):
+            chaos = 4 * chaos * (1 - chaos) if 1e-12 < chaos < 1 else uniform(matrix.dice)
+            bits[bit] = chaos > 0.5 if rules[row] == CHAOS else rules[row] == RANDOM and uniform(matrix.dice) < 0.5
+        if rules[row] == NEAREST:
+            _send_to_nearest(model, matrix, bits)
+        for block in range(len(matrix.tasks) if rules[row] == MINIMAL else 0):
+            _staff_at_random(model, work, matrix.dice, matrix.tasks[block], bits[block * uavs : (block + 1) * uavs])
+
+
+@inner
+def _send_to_nearest(model: Model, matrix: Matrix, genes: Genes) -> None:
+    """In random order, each UAV takes the nearest task that does not yet have its even share of the fleet."""
+    uavs, blocks = len(model.uavs), len(matrix.tasks)
+    shuffle(matrix.dice, matrix.uavs)
+    for turn in range(uavs):
+        u, nearest, least = matrix.uavs[turn], NONE, math.inf
+        for block in range(blocks):
+            t, flight = matrix.tasks[block], model.flights[u]
+            km = math.hypot(model.tasks[t]["x"] - flight["x"], model.tasks[t]["y"] - flight["y"])
+            most = 1 if model.tasks[t]["team"] == NONE else max(_fewest(model, t), -(-uavs // blocks))
+            if km < least and model.verdicts[t, u] == OK and _team_size(genes, block, uavs) < most:
+                nearest, least = block, km
+        if nearest != NONE:
+            genes[nearest * uavs + u] = 1
+
+
+@inner
+def _staff_at_random(model: Model, work: Work, dice: Dice, t: int, bits: Genes) -> None:
+    """One UAV of each role, then more until their stocks meet the demand."""
+    _repair(model, dice, t, bits, True)
+    for kind in range(len(model.units) if model.tasks[t]["team"] != NONE else 0):
+        first = below(dice, len(bits))
+        for turn in range(len(bits)):
+            u = (first + turn) % len(bits)
+            if model.verdicts[t, u] == OK and _holds(model, u, kind) > 0 and _lacks(model, work, t, bits, kind):
+                bits[u] = 1
+
+
+@inner
+def _team_size(genes: Genes, block: int, uavs: int) -> int:
+    count = 0
+    for u in range(uavs):
+        count += genes[block * uavs + u]
+    return count
+
+
+@inner
+def _fewest(model: Model, t: int) -> int:
+    """The size of the smallest team."""
+    team, roles = model.tasks[t]["team"], 0
+    for role in range(model.parts.shape[1] if team != NONE else 0):
+        roles += model.parts[team, role, 0] >= 0
+    return max(1, roles)
+
+
+@kernel
+def reorder_and_flip(genes: Genes, spare: Genes, cuts: tuple[int, int, int], turns: int, flipped: int) -> None:
+    """Mutation 1. The three segments that end at `cuts` take the order numbered `turns`; a later bit is flipped."""
+    copy_genes(genes, spare)
+    edges, written = (0, cuts[0], cuts[1], cuts[2]), 0
+    for place in range(3):
+        segment = (turns // 2 + place * (1 + turns % 2)) % 3
+        for bit in range(edges[segment], edges[segment + 1]):
+            genes[written], written = spare[bit], written + 1
+    genes[flipped] = 1 - genes[flipped]
+
+
+@kernel
+def exchange_targets(genes: Genes, uavs: int, one: int, other: int) -> None:
+    """Mutation 2."""
+    for u in range(uavs):
+        genes[one * uavs + u], genes[other * uavs + u] = genes[other * uavs + u], genes[one * uavs + u]
+
+
+@kernel
+def trim_largest_team(model: Model, matrix: Matrix, genes: Genes) -> None:
+    """Mutation 3. The threshold is the smallest team, or no UAV where tasks may be skipped."""
+    model, matrix = reference(model), reference(matrix)
+    uavs, blocks = len(model.uavs), len(matrix.tasks)
+    first = largest = below(matrix.dice, blocks)
+    for turn in range(blocks):
+        block = (first + turn) % blocks
+        largest = block if _team_size(genes, block, uavs) > _team_size(genes, largest, uavs) else largest
+    t, bits = matrix.tasks[largest], genes[largest * uavs : (largest + 1) * uavs]
+    threshold = _fewest(model, t) if matrix.scorer.serves_first or model.tasks[t]["team"] != NONE else 0
+    if _team_size(genes, largest, uavs) > threshold:
+        _set_one(model, matrix.dice, t, bits, 0, _ANY_ROLE)
+
+
+@kernel
+def mutate(model: Model, matrix: Matrix, genes: Genes, odds: Floats) -> None:
+    """Apply one of the three mutations, drawn by their `odds`."""
+    model, matrix = reference(model), reference(matrix)
+    dice, blocks = matrix.dice, len(matrix.tasks)
+    lot = uniform(dice) * (odds[0] + odds[1] + odds[2])
+    if lot < odds[0]:
+        split = below(dice, len(genes))
+        one, other = below(dice, split + 1), below(dice, split + 1)
+        cuts = (min(one, other), max(one, other), split)
+        reorder_and_flip(genes, matrix.spare, cuts, below(dice, 6), split + below(dice, len(genes) - split))
+    elif lot < odds[0] + odds[1]:
+        one = below(dice, blocks)
+        exchange_targets(genes, len(model.uavs), one, (one + 1 + below(dice, blocks - 1)) % blocks)
+    elif odds[2] > 0:
+        trim_largest_team(model, matrix, genes)
+
+
+@kernel
+def cross_and_flip(dice: Dice, mother: Genes, father: Genes, child: Genes, crossover: float) -> None:
+    """The baselines' variation: two-point crossover, then each bit flips with a chance of one in their number."""
+    copy_genes(mother, child)
+    if uniform(dice) < crossover:
+        one, other = below(dice, len(child) + 1), below(dice, len(child) + 1)
+        for bit in range(min(one, other), max(one, other)):
+            child[bit] = father[bit]
+    for bit in range(len(child)):
+        if uniform(dice) * len(child) < 1:
+            child[bit] = 1 - child[bit]

@@ -1,0 +1,186 @@
+"""The dynamic multi-objective adaptive weighted particle swarm (Deng et al., section IV)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planners.algorithms.deng.assignment import RANDOM, Matrix, evaluate, mutate
+from planners.algorithms.deng.environment import Environment, farthest, severity, strength
+from planners.algorithms.deng.sgea import follow_centroid
+from planners.algorithms.deng.tracking import Past, Tracker
+from planners.algorithms.parameters import DmoawpsoParameters
+from planners.fronts import non_dominated
+from planners.jit import inner, kernel
+from planners.kernels.chance import Dice, below, uniform
+from planners.kernels.layout import Floats, Ints, Model, Work
+from planners.kernels.pareto import Ranking, covers, is_less, least, new_ranking
+from planners.kernels.pools import Genes, Pool, admit, admit_all, copy_row, thin_out
+from planners.kernels.reference import reference
+
+MAIN = 0
+MOST_SPEED = 4.0
+# After a change the mutation rate is ω times as high, for so many generations.
+OMEGA, STIRRED_GENERATIONS = 2.0, 10
+_SUBGROUPS_SHARE = 0.4
+
+
+class Swarm(NamedTuple):
+    particles: Pool
+    speeds: NDArray[np.float32]
+    bests: Pool
+    archive: Pool
+    groups: Ints  # MAIN, or the column of the objective that the particle's subgroup seeks
+    ranking: Ranking
+    odds: Floats
+    mutation: float
+    is_sticky: bool
+    stirred: Ints  # generations left at the raised mutation rate
+
+
+class Dmoawpso(Tracker):
+    def __init__(self, **parameters: object) -> None:
+        self.settings = DmoawpsoParameters.model_validate(parameters)
+        self.size = self.settings.population
+        self._odds = np.array(self.settings.mutations, float)
+        self._stirred = np.zeros(1, np.int64)
+        self._carried: tuple[Genes, Genes] | None = None
+
+    def first_population(self, here: Environment) -> Genes:
+        return self._fresh(here, self.size)
+
+    def _fresh(self, here: Environment, count: int) -> Genes:
+        return here.heuristic(count) if self.settings.heuristic_start else here.made_by([RANDOM], count)
+
+    def resume(self, here: Environment, past: Past) -> Genes:
+        self._carried = here.adopt(self.swarm.bests.members, past.environment), past.archive
+        return past.population
+
+    def respond(self, here: Environment, past: Past, rng: np.random.Generator) -> Genes:
+        self._stirred[0] = STIRRED_GENERATIONS
+        if self.settings.response == "restart":
+            return self.first_population(here)
+        if self.settings.response == "sgea":
+            return follow_centroid(here, past, rng)
+        return self._change_response(here, past, rng)
+
+    def _change_response(self, here: Environment, past: Past, rng: np.random.Generator) -> Genes:
+        """Algorithm 1."""
+        size, population = self.size, past.population
+        costs = here.evaluate(population)
+        seen = np.concatenate([costs, here.evaluate(past.archive)])
+        delta = severity(past.population_costs[:, 1:-1], costs[:, 1:-1])
+        intensity = strength(past.archive_costs[:, 1:-1], seen[non_dominated(seen), 1:-1])
+        branch = "new_target" if here.has_news_for(past.environment) else "shift" if delta < intensity else "upheaval"
+        here.problem.notes |= {"delta": delta, "str": intensity, "branch": branch}
+        if branch == "shift":
+            mutants = population[rng.choice(size, size // 5, replace=False)]
+            for mutant in mutants:
+                mutate(here.problem.model, here.matrix, mutant, self._odds)
+            kept = population[farthest(costs, size - 2 * (size // 5))]
+            return np.concatenate([kept, self._fresh(here, size // 5), mutants])
+        bests = here.adopt(self.swarm.bests.members, past.environment)
+        remembered = np.concatenate([rng.permutation(past.archive), rng.permutation(bests)])[: size - 2 * (size // 4)]
+        mixed = np.concatenate([remembered, population[farthest(costs, size // 4)], self._fresh(here, size // 4)])
+        if branch == "upheaval":
+            return mixed
+        mixed = np.concatenate([mixed, bests])
+        return mixed[farthest(here.evaluate(mixed), size)]
+
+    def settle(self, here: Environment, genes: Genes, costs: Floats) -> None:
+        size, objectives = self.size, len(here.problem.objectives)
+        self.population, bests, self.archive = here.pool(size), here.pool(size), here.pool(2 * size)
+        self.population.fill(genes, costs)
+        bests.fill(genes, costs)
+        speeds = np.zeros((size, here.bits), np.float32)
+        if self._carried:
+            own_bests, archived = self._carried
+            bests.fill(archived, here.evaluate(archived))
+            admit_all(self.archive, bests)
+            bests.fill(own_bests, here.evaluate(own_bests))
+        admit_all(self.archive, self.population)
+        members = int(_SUBGROUPS_SHARE * size / objectives) if self.settings.subgroups else 0
+        groups = np.zeros(size, np.int64)
+        groups[size - members * objectives :] = np.repeat(np.arange(1, objectives + 1), members)
+        rates = (self._odds, self.settings.mutation if self._odds.any() else 0.0, self.settings.transfer == "sticky")
+        ranking, self._carried = new_ranking(2 * size), None
+        self.swarm = Swarm(self.population, speeds, bests, self.archive, groups, ranking, *rates, self._stirred)
+        thin_out(self.archive, size, ranking)
+
+    def evolve(self, here: Environment, until: int, progress: float) -> None:
+        _evolve(*here.kernel_arguments, self.swarm, until, 0.9 - 0.5 * progress)
+
+
+@kernel
+def _evolve(model: Model, work: Work, matrix: Matrix, swarm: Swarm, until: int, inertia: float) -> None:
+    model, work, matrix, swarm = reference(model), reference(work), reference(matrix), reference(swarm)
+    particles, archive, dice = swarm.particles, swarm.archive, matrix.dice
+    while matrix.scorer.spent[0] < until:
+        rate = swarm.mutation * (OMEGA if swarm.stirred[0] > 0 else 1.0)
+        for particle in range(particles.size[0]):
+            group, position = swarm.groups[particle], particles.genes[particle]
+            guide = below(dice, archive.size[0]) if group == MAIN else least(archive.costs, 0, archive.size[0], group)
+            bests = (swarm.bests.genes[particle], archive.genes[guide])
+            move(dice, position, swarm.speeds[particle], bests, inertia, swarm.is_sticky)
+            if uniform(dice) < rate:
+                mutate(model, matrix, position, swarm.odds)
+            evaluate(model, work, matrix, position, particles.costs[particle])
+            _remember(dice, swarm, particle)
+        _update_archive(swarm)
+        swarm.stirred[0] -= 1
+
+
+@kernel
+def acceleration(position: Genes, best: Genes) -> float:
+    """AWPSO's weighting, 0.5 / (1 + e^(−a·D)) + 1.5. D is the share of bits that differ from the best, and a is 10."""
+    differing = 0
+    for bit in range(len(position)):
+        differing += position[bit] != best[bit]
+    return 0.5 / (1 + math.exp(-10 * differing / len(position))) + 1.5
+
+
+@kernel
+def move(
+    dice: Dice, position: Genes, speeds: NDArray[np.float32], bests: tuple[Genes, Genes], inertia: float, sticky: bool
+) -> None:
+    """Each bit follows the sigmoid of its speed. A `sticky` one changes only as far as that sigmoid is from a half."""
+    own, guide = bests
+    own_pull, guide_pull = acceleration(position, own), acceleration(position, guide)
+    for bit in range(len(position)):
+        speed = inertia * speeds[bit]
+        if own[bit] != position[bit]:
+            speed += own_pull * uniform(dice) * (own[bit] - position[bit])
+        if guide[bit] != position[bit]:
+            speed += guide_pull * uniform(dice) * (guide[bit] - position[bit])
+        speed = max(-MOST_SPEED, min(MOST_SPEED, speed))
+        speeds[bit] = speed
+        if not sticky:
+            position[bit] = uniform(dice) * (1 + math.exp(-speed)) < 1
+        elif speed != 0 and position[bit] != (speed > 0) and uniform(dice) < abs(2 / (1 + math.exp(-speed)) - 1):
+            position[bit] = speed > 0
+
+
+@inner
+def _remember(dice: Dice, swarm: Swarm, particle: int) -> None:
+    """In the main group, chance decides between two positions of which neither dominates."""
+    now, best, group = swarm.particles.costs, swarm.bests.costs, swarm.groups[particle]
+    if group == MAIN:
+        is_better = covers(now, particle, best, particle)
+        is_better = is_better or (not covers(best, particle, now, particle) and uniform(dice) < 0.5)
+    else:
+        is_better = is_less(now, particle, best, particle, group)
+    if is_better:
+        copy_row(swarm.particles, particle, swarm.bests, particle)
+
+
+@inner
+def _update_archive(swarm: Swarm) -> None:
+    """Section IV-E: the main group's non-dominated particles and each subgroup's best, thinned out if too many."""
+    particles, size, first = swarm.particles, swarm.particles.size[0], 0
+    for particle in range(size):
+        group = swarm.groups[particle]
+        if particle + 1 == size or group == MAIN or swarm.groups[particle + 1] != group:
+            admit(swarm.archive, particles, least(particles.costs, first, particle + 1, group))
+            first = particle + 1
+    thin_out(swarm.archive, size, swarm.ranking)

@@ -1,0 +1,49 @@
+"""Dynamic NSGA-II (Deb, Rao and Karthik 2007), version A: on a change, part of the population is drawn afresh."""
+
+import numpy as np
+
+from planners.algorithms.deng.assignment import RANDOM, Matrix, cross_and_flip, evaluate
+from planners.algorithms.deng.environment import Environment
+from planners.algorithms.deng.tracking import Past, Tracker
+from planners.algorithms.parameters import Dnsga2Parameters
+from planners.jit import kernel
+from planners.kernels.layout import Floats, Model, Work
+from planners.kernels.pareto import Ranking, new_ranking
+from planners.kernels.pools import Genes, Pool, survive, tournament
+from planners.kernels.reference import reference
+
+
+class Dnsga2(Tracker):
+    def __init__(self, **parameters: object) -> None:
+        self.settings = Dnsga2Parameters.model_validate(parameters)
+        self.size = self.settings.population
+        self._ranking = new_ranking(2 * self.size)
+
+    def respond(self, here: Environment, past: Past, rng: np.random.Generator) -> Genes:
+        replaced = rng.choice(self.size, round(self.settings.replaced * self.size), replace=False)
+        past.population[replaced] = here.made_by([RANDOM], len(replaced))
+        return past.population
+
+    def settle(self, here: Environment, genes: Genes, costs: Floats) -> None:
+        self.population = self.archive = here.pool(2 * self.size)
+        self.population.fill(genes, costs)
+        survive(self.population, self.size, self._ranking)
+
+    def evolve(self, here: Environment, until: int, progress: float) -> None:
+        _evolve(*here.kernel_arguments, self.population, self._ranking, self.settings.crossover, until)
+
+
+@kernel
+def _evolve(
+    model: Model, work: Work, matrix: Matrix, pool: Pool, ranking: Ranking, crossover: float, until: int
+) -> None:
+    model, work, matrix = reference(model), reference(work), reference(matrix)
+    pool, ranking = reference(pool), reference(ranking)
+    size, genes, dice = pool.size[0], pool.genes, matrix.dice
+    while matrix.scorer.spent[0] < until:
+        for child in range(size, 2 * size):
+            mother, father = tournament(dice, ranking, size), tournament(dice, ranking, size)
+            cross_and_flip(dice, genes[mother], genes[father], genes[child], crossover)
+            evaluate(model, work, matrix, genes[child], pool.costs[child])
+        pool.size[0] = 2 * size
+        survive(pool, size, ranking)

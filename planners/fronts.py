@@ -1,0 +1,68 @@
+"""What every search for a front needs: rows of costs, a budget spent in steps, and the final non-dominated set."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from planners.interface import Meter
+from planners.kernels import layout as at
+from planners.kernels.layout import NONE, Flags, Floats
+from planners.kernels.pareto import new_ranking, rank_and_crowd
+from planners.kernels.scoring import GRAIN, Scorer
+from planners.objectives import Goal, allows_skipping
+from planners.plan import Evaluation, Plan
+from planners.problem import NO_PICKS, Problem
+from scenarios.schema.command import OBJECTIVES
+
+# Between two steps Python can answer Ctrl-C and read the clock, and schedules move on.
+_STEPS = 50
+_GENES_A_STEP = 100_000
+
+
+def cost_weights(problem: Problem, goal: Goal | None = None) -> Floats:
+    """What turns objective values into a row of costs: one for each objective of the front, or one for a `goal`."""
+    goals = [goal] if goal else [Goal({name: 1.0}) for name in problem.objectives]
+    weights = np.zeros((len(goals) + 2, at.VALUES))
+    weights[1:-1, : at.UNSERVED] = [problem.weight_vector(each)[: at.UNSERVED] for each in goals]
+    weights[0, at.UNSERVED] = not allows_skipping(goal.weights if goal else problem.objectives)
+    weights[-1, at.DISTANCE] = 1.0
+    return weights
+
+
+def new_scorer(problem: Problem, goal: Goal | None = None, picks: Flags = NO_PICKS) -> Scorer:
+    weights, tasks = cost_weights(problem, goal), len(problem.tasks)
+    order, leads, spent = np.zeros(tasks, np.int64), np.full(tasks, NONE), np.zeros(1, np.int64)
+    return Scorer(weights, bool(weights[0, at.UNSERVED]), np.zeros(at.VALUES), order, leads, picks, spent)
+
+
+def costs_of(problem: Problem, evaluations: Sequence[Evaluation], goal: Goal | None = None) -> Floats:
+    values = np.array([[*(each.objectives[name] for name in OBJECTIVES), each.unserved_weight] for each in evaluations])
+    costs: Floats = np.floor(values @ cost_weights(problem, goal).T / GRAIN + 0.5) * GRAIN
+    return costs
+
+
+def non_dominated(costs: Floats) -> list[int]:
+    """The rows that no other covers, in order. Of equal rows, the first."""
+    ranking = new_ranking(len(costs))
+    rank_and_crowd(np.ascontiguousarray(costs), len(costs), 0, ranking)
+    return [int(row) for row in np.flatnonzero(ranking.rank == 0)]
+
+
+def front_of(problem: Problem, plans: Sequence[Plan]) -> list[Plan]:
+    costs = costs_of(problem, [problem.evaluate(plan) for plan in plans])
+    return [plans[row] for row in non_dominated(costs)]
+
+
+def spend(
+    problem: Problem, meter: Meter, scorer: Scorer, step: Callable[[int], None], best: Callable[[], Floats]
+) -> None:
+    """Call `step` with the count of evaluations at which it should pause, until the budget is gone."""
+    stride = max(1, _GENES_A_STEP // max(1, len(problem.servable)))
+    stride = stride // 10 + 1 if meter.seconds else min(stride, meter.evaluations // _STEPS + 1)
+    while True:
+        meter.spend(int(scorer.spent[0]) - meter.spent)
+        if problem.watcher:
+            problem.watcher(meter.spent, best())
+        if meter.exhausted:
+            return
+        step(meter.spent + stride if meter.seconds else min(meter.spent + stride, meter.evaluations))
