@@ -1,13 +1,11 @@
 """Faults that lie between the parts of a scenario, where no single key is wrong."""
 
-import math
 from collections.abc import Collection, Iterable, Iterator
 
 from scenarios.documents import KeyPath
-from scenarios.faults import Fault, suggest
-from scenarios.geography import TRUE_RADIUS
+from scenarios.faults import Fault, nearest, suggest
 from scenarios.goods import LOOSE, Goods
-from scenarios.mission import catalogue_of, chart_of, first_position, region_of
+from scenarios.mission import catalogue_of, chart_of, region_of
 from scenarios.schema.command import FixedStop
 from scenarios.schema.fleet import MOST_UAVS
 from scenarios.schema.scenario import Scenario
@@ -35,7 +33,18 @@ def check_names(scenario: Scenario, *, all_targets_read: bool) -> Iterator[Fault
         known["target or base"] = dict.fromkeys(name for _, name in [*targets, *bases])
     for path, kind, name in _references(scenario):
         if name is not None and kind in known and name not in known[kind]:
-            yield scenario.fault(path, f"there is no {kind} '{name}'", suggest(name, known[kind]))
+            yield scenario.fault(path, f"there is no {kind} '{name}'", _remedy(kind, name, known[kind]))
+
+
+def _remedy(kind: str, name: str, known: Collection[str]) -> str:
+    if kind == "item":
+        declare = f"Declare it under `items`, as in `items: {{{name}: {{mass: 1 kg}}}}`."
+    elif kind == "region":
+        declare = "Declare it under `regions`."
+    else:
+        return suggest(name, known)
+    declared = [other for other in known if other not in LOOSE]
+    return suggest(name, known) + f" Or d{declare[1:]}" if declared or nearest(name, known) else declare
 
 
 def _repeated(scenario: Scenario, named: Iterable[tuple[KeyPath, str]]) -> Iterator[Fault]:
@@ -77,12 +86,12 @@ def check_positions(scenario: Scenario) -> Iterator[Fault]:
     """All positions are of the kind that the first base has."""
     geographic = isinstance(scenario.bases[0].at, GeoPoint)
     wanted = "{lat, lon}" if geographic else "[x, y]"
-    for path, position in _positions(scenario):
+    for path, position in positions(scenario):
         if position is not None and isinstance(position, GeoPoint) != geographic:
             yield scenario.fault(path, "planar and geographic positions are mixed", f"Use {wanted}, as the first base.")
 
 
-def _positions(scenario: Scenario) -> Iterator[tuple[KeyPath, Position | None]]:
+def positions(scenario: Scenario) -> Iterator[tuple[KeyPath, Position | None]]:
     for i, base in enumerate(scenario.bases):
         yield ("bases", i, "at"), base.at
     for i, target in enumerate(scenario.targets):
@@ -150,26 +159,3 @@ def _check_polygons(scenario: Scenario) -> Iterator[Fault]:
             if not Polygon([chart.point(corner)[:2] for corner in corners]).is_valid:
                 cause = "the polygon crosses itself or has no area"
                 yield scenario.fault(("threats", i, "polygon"), cause, "List its corners in order round its edge.")
-
-
-def doubts(scenario: Scenario) -> Iterator[Fault]:
-    """What is allowed, but probably not meant."""
-    horizon = math.inf if scenario.horizon is None else scenario.horizon
-    for i, event in enumerate(scenario.events):
-        if event.time > horizon:
-            yield scenario.fault(("events", i, "time"), "this event is after the horizon", "It will not happen.")
-    roles = {kind.role for kind in scenario.fleet if kind.role}
-    for i, target in enumerate(scenario.targets):
-        if target.appears > horizon:
-            yield scenario.fault(("targets", i), f"'{target.id}' appears after the horizon", "It will be left out.")
-        for part in target.team:
-            if part.role not in roles:
-                yield scenario.fault(
-                    ("targets", i), f"no UAV has the role '{part.role}'", suggest(part.role, sorted(roles))
-                )
-    chart = chart_of(scenario)
-    for i, target in enumerate(scenario.targets if chart.centre else []):
-        if (km := math.hypot(*chart.point(first_position(target))[:2])) > TRUE_RADIUS:
-            cause = f"'{target.id}' is {km:,.0f} km from the mission's centre, so distances may be off by over 0.1%"
-            yield scenario.fault(("targets", i), cause, "Are lat and lon swapped?")
-            break

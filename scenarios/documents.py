@@ -9,6 +9,7 @@ from typing import Any
 
 import yaml
 
+from scenarios import slips
 from scenarios.faults import Fault, InputError, Place
 
 MOST_DEPTH = 40
@@ -30,16 +31,18 @@ class Text(str):
 
 
 class Section(dict[str, Any]):
-    """A mapping with the place of each key."""
+    """A mapping with the place of each key. `blank` keys were written with nothing after them, not even `null`."""
 
     def __init__(self, place: Place) -> None:
         super().__init__()
         self.place = place
         self.places: dict[str, Place] = {}
+        self.blank: set[str] = set()
 
     def put(self, key: str, value: Any, place: Place) -> None:
         self[key] = value
         self.places[key] = place
+        self.blank.discard(key)
 
 
 def adopt(value: Any, place: Place) -> Any:
@@ -49,6 +52,7 @@ def adopt(value: Any, place: Place) -> Any:
         for key, child in value.items():
             key_place = getattr(value, "places", {}).get(key, section.place)
             section.put(str(key), adopt(child, key_place), key_place)
+        section.blank.update(getattr(value, "blank", ()))
         return section
     if isinstance(value, list | tuple):
         return [adopt(child, place) for child in value]
@@ -70,13 +74,26 @@ def follow(document: Section, path: KeyPath) -> tuple[Any, Place]:
     return node, place
 
 
+def blanks(node: Any) -> Iterator[tuple[str, Place]]:
+    if isinstance(node, Section):
+        yield from ((key, node.places[key]) for key in node if key in node.blank)
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+        yield from blanks(child)
+
+
 def parse(text: str, file: str, *, numbered: bool = True) -> Any:
     """Read one YAML document. Repeated keys, tags and runaway aliases are refused."""
+    if odd := [slip.at(Place(file, line if numbered else None)) for line, slip in slips.odd_spaces(text)]:
+        raise InputError(*odd)
     builder = _Builder(file, numbered)
     try:
         document = builder.document(yaml.parse(text, Loader=_LOADER))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
+        for near in filter(None, (error.context_mark, mark)):
+            for line in range(near.line, max(-1, near.line - 2), -1):
+                if slip := slips.tight_colon("".join(text.split("\n")[line : line + 1]).strip(" -")):
+                    raise InputError(*builder.faults, slip.at(Place(file, line + 1 if numbered else None))) from error
         began = f" in what begins on line {error.context_mark.line + 1}" if error.context_mark and numbered else ""
         remedy = "Check the brackets and the indentation (spaces, not tabs), and quote text that holds ': ' or '#'."
         cause = f"this is not valid YAML: {error.problem}{began}"
@@ -144,15 +161,25 @@ class _Builder:
 
     def _section(self, start: Any, events: Iterator[Any], depth: int) -> Section:
         section = Section(self.place(start.start_mark))
+        before = ""
         for event in _children(events):
             key = self._node(event, events, depth + 1)
-            value = self._node(next(events), events, depth + 1)
+            written = next(events)
+            value = self._node(written, events, depth + 1)
             if not isinstance(key, Text):
                 raise self._refusal(event, "a key must be a word", "Write `key: value`.")
+            is_blank = isinstance(written, yaml.ScalarEvent) and value is None and not written.value
+            # Inside braces, YAML reads `speed:60`, and what follows the comma of `2,5 kg`, as a key with no value.
+            if is_blank and (slip := slips.tight_colon(key) or slips.comma_in_number(f"{before},{key}")):
+                self.faults.append(slip.at(key.place))
+                continue
+            before = value if isinstance(value, str) else ""
             if key in section:
                 cause = f"the key '{key}' is repeated; it first stands on line {section.places[key].line or 1}"
                 self.faults.append(Fault(key.place, cause, "Join the two, or remove one."))
             section.put(str(key), value, key.place)
+            if is_blank:
+                section.blank.add(str(key))
         merged = section.pop("<<", [])
         for other in merged if isinstance(merged, list) else [merged]:
             if not isinstance(other, Section):
@@ -160,6 +187,7 @@ class _Builder:
             for key in other:
                 if key not in section:
                     section.put(key, other[key], other.places[key])
+                    section.blank |= other.blank & {key}
         return section
 
     def _refusal(self, event: Any, cause: str, remedy: str) -> InputError:

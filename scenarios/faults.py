@@ -54,12 +54,16 @@ class BadValue(ValueError):
         return Fault(place, self.cause, self.remedy)
 
 
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    by_folded = {name.casefold(): name for name in known}
+    return next((by_folded[match] for match in get_close_matches(word.casefold(), by_folded, n=1)), None)
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A remedy that names the known word nearest to `word`, or else lists the known words."""
-    by_folded = {name.casefold(): name for name in known}
-    if nearest := get_close_matches(word.casefold(), by_folded, n=1):
-        return f"Did you mean '{by_folded[nearest[0]]}'?"
-    if not by_folded:
+    names = list(dict.fromkeys(known))
+    if (name := nearest(word, names)) is not None:
+        return f"Did you mean '{name}'?"
+    if not names:
         return "None is defined."
-    names = list(by_folded.values())
     return f"Use one of: {', '.join(names[:30])}{', ...' if len(names) > 30 else '.'}"

@@ -8,6 +8,7 @@ from typing import Any
 from scenarios import checks, documents
 from scenarios.bundled import bundled
 from scenarios.documents import Section
+from scenarios.doubts import doubts
 from scenarios.faults import BadValue, Fault, InputError, Place, suggest
 from scenarios.overrides import apply
 from scenarios.schema.scenario import Origin, Outline, Scenario, start_minutes
@@ -84,7 +85,7 @@ def _read(document: Section, folder: Path) -> Scenario:
     faults += checks.check_positions(scenario)
     if faults := faults or list(checks.check_sense(scenario)):
         raise InputError(*_in_order(faults))
-    reading.warnings[:] = dict.fromkeys([*reading.warnings, *checks.doubts(scenario)])
+    reading.warnings[:] = dict.fromkeys([*reading.warnings, *doubts(scenario)])
     return scenario
 
 

@@ -26,7 +26,7 @@ def apply(document: Section, overrides: Mapping[str, Any]) -> None:
     faults = []
     # A new planner drops the old one's parameters, so it comes before any new parameter.
     for path in sorted(overrides, key=lambda path: path != "planner.name"):
-        place = Place(f"--set {path}")
+        place = getattr(overrides[path], "place", Place(f"--set {path}"))
         steps = path.split(".")
         if steps[0] == "planner" and len(steps) > 1:
             _open_planner(document, overrides[path] if path == "planner.name" else None)

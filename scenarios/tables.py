@@ -10,16 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.documents import Section, Text, follow
-from scenarios.faults import Fault, InputError, Place, suggest
+from scenarios.faults import BadValue, Fault, InputError, Place, suggest
 from scenarios.schema.targets import MOST_TARGETS, TargetSource
 from scenarios.schema.values import Reading
+from scenarios.slips import comma_in_number
 from scenarios.text_files import read_text
 from scenarios.units import measure
 
-_POSITION_KEYS = ("lat", "lon", "alt", "x", "y", "z")
+POSITION_KEYS = ("lat", "lon", "alt", "x", "y", "z")
 _TEXT_KEYS = ("id", "priority", "region", "split", "hidden")
 KEYS = (
-    *_POSITION_KEYS,
+    *POSITION_KEYS,
     *_TEXT_KEYS,
     *("demand", "pickup", "service", "open", "close", "due", "early_cost", "late_cost", "reward", "appears"),
 )
@@ -69,7 +70,19 @@ def read_table(source: TargetSource, entry: Section, folder: Path, reading: Read
             reading.warnings.append(Fault(place, cause, "Give it one if it is a target."))
     if faults:
         raise InputError(*faults)
+    if not entry.keys() & {"demand", "pickup"}:
+        reading.warnings += _missing_demand(entries, columns, entry.places["file"])
     return entries
+
+
+def _missing_demand(rows: list[Section], columns: list[_Column], place: Place) -> Iterator[Fault]:
+    if not any(column.key in ("demand", "pickup") for column in columns):
+        remedy = "Name one with `columns: {demand: ...}`, or give the entry a `demand`; `demand: 0` means a visit."
+        yield Fault(place, "no column of the table is read as `demand`, so its targets need no goods", remedy)
+    elif empty := [row for row in rows if not row.keys() & {"demand", "pickup"}]:
+        others = f" and {len(empty) - 1:,} more" if len(empty) > 1 else ""
+        remedy = "Fill it in, or give the table's entry a `demand` for such rows."
+        yield Fault(empty[0].place, f"the demand is blank in this row{others}, and is read as zero", remedy)
 
 
 def _rows(path: Path, encoding: str | None) -> list[Row]:
@@ -104,7 +117,7 @@ def _name_and_unit(header: str) -> tuple[str, str]:
 
 def _columns(header: list[str], place: Place, source: TargetSource, entry: Section) -> list[_Column]:
     faults = [
-        Fault(follow(entry, [part, key])[1], f"unknown key '{key}' in {part}", suggest(key, KEYS))
+        Fault(follow(entry, [part, key])[1], f"unknown key '{key}' in {part}", _key_remedy(part, key, source, header))
         for part, keys in (("columns", source.columns), ("scale", source.scale))
         for key in keys
         if key not in KEYS
@@ -137,6 +150,20 @@ def _columns(header: list[str], place: Place, source: TargetSource, entry: Secti
     ]
 
 
+def _key_remedy(part: str, word: str, source: TargetSource, header: list[str]) -> str:
+    """The usual slip is to write a header where its key belongs."""
+    if part == "columns":
+        if (key := source.columns[word]) in KEYS:
+            return f"The key comes first: write `{key}: {word}`."
+        return suggest(word, KEYS)
+    for key, item, name in _named(source):
+        if _folded(word) in (_folded(name), _folded(item or name)):
+            return f"`scale` takes the key that the column holds: write `scale: {{{key}: ...}}`."
+    if _folded(word) in map(_folded, header):
+        return f"`scale` takes a key, as in `columns: {{demand: {word}}}` with `scale: {{demand: ...}}`."
+    return suggest(word, KEYS)
+
+
 def _named(source: TargetSource) -> Iterator[tuple[str, str | None, str]]:
     for key, names in source.columns.items():
         if isinstance(names, dict):
@@ -165,7 +192,7 @@ def _entry(cells: list[str], columns: list[_Column], place: Place) -> Section:
             if column.item is not None:
                 value = entry.get(column.key, {}) | {column.item: value}
             entry.put(column.key, value, place)
-    position = {key: entry.pop(key) for key in _POSITION_KEYS if key in entry}
+    position = {key: entry.pop(key) for key in POSITION_KEYS if key in entry}
     if position.keys() & {"lat", "lon"}:
         entry.put("at", position, place)
     elif position.keys() & {"x", "y"}:
@@ -182,7 +209,8 @@ def _value(cell: str, column: _Column, place: Place) -> Any:
     is_bare = measured is not None and measured[1] is None
     if column.factor is not None:
         if measured is None or not is_bare:
-            raise InputError(Fault(place, f"{column.key}: '{cell}' cannot be scaled", "Write a bare number, as 2.5."))
+            slip = comma_in_number(cell) or BadValue(f"'{cell}' cannot be scaled", "Write a bare number, as 2.5.")
+            raise InputError(Fault(place, f"{column.key}: {slip.cause}", slip.remedy))
         # The factor turns the column's own unit into the standard one.
         return measured[0] * column.factor
     return Text.at(f"{cell} {column.unit}" if is_bare and column.unit else cell, place)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from scenarios import draws, geography
 from scenarios.chance import Source, stream
 from scenarios.documents import Section, adopt, follow
-from scenarios.faults import Fault, InputError, Place, suggest
+from scenarios.faults import Fault, InputError, Place
+from scenarios.misplaced import remedy_for
 from scenarios.schema.targets import MOST_TARGETS, Generate, Target, TargetSource
 from scenarios.schema.values import GeoPoint, Reading
-from scenarios.tables import read_table
+from scenarios.tables import POSITION_KEYS, read_table
 from scenarios.validation import validate
 
 if TYPE_CHECKING:
@@ -88,7 +89,10 @@ class TargetReader:
                 shared.put(key, value, entry.places[key])
             elif key not in TargetSource.model_fields:
                 known = (Target.model_fields | TargetSource.model_fields).keys() - {"at"}
-                faults.append(Fault(entry.places[key], f"unknown key '{key}' in {label}", suggest(key, sorted(known))))
+                remedy = remedy_for(key, sorted(known))
+                if key in ("at", *POSITION_KEYS):
+                    remedy = "Positions come from the table's `columns`, or from the `area` of `generate`."
+                faults.append(Fault(entry.places[key], f"unknown key '{key}' in {label}", remedy))
         for number in range(draws.option_count(shared)):
             sample = draws.option(shared, number)
             sample.update(id="sample", at=[0, 0])

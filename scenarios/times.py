@@ -9,6 +9,9 @@ from scenarios.units import quantity, show
 DAY = 1440.0
 _DOUBTFUL_ROLLOVER = 18 * 60
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:\+\s*(\d{1,4})\s*d)?", re.IGNORECASE)
+_CLOCK_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-3])\.([0-5]\d)|(0\d)([0-5]\d)")
+# Minutes from `start` within which such a number is more likely a clock time than a duration.
+_PLAUSIBLE = (-60, 12 * 60)
 
 Warn = Callable[[object, str, str], None]
 
@@ -26,11 +29,24 @@ def time_of_day(value: object) -> tuple[float, int | None] | None:
     return hour * 60 + minute + second / 60, None if match[5] is None else int(match[5])
 
 
+def _doubt_clock(value: object, start: float | None, warn: Warn) -> None:
+    """Warn of `9.30` and `0930`, which are minutes."""
+    match = _CLOCK_WITHOUT_COLON.fullmatch(value.strip()) if isinstance(value, str) else None
+    if match and start is not None:
+        hour, minute = (int(part) for part in match.groups() if part)
+        if (hour * 60 + minute - start - _PLAUSIBLE[0]) % DAY <= _PLAUSIBLE[1] - _PLAUSIBLE[0]:
+            minutes = f"{float(match[0]):g}"
+            cause = f"{show(value)} is read as {minutes} minutes after the start"
+            warn(value, cause, f"Write {hour}:{minute:02} for the time of day, or {minutes} min.")
+
+
 def elapsed(value: object, start: float | None, warn: Warn | None = None) -> float:
     """Minutes since the start. A clock time is the first such time from `start` on."""
     clock = time_of_day(value)
     if clock is None:
         minutes = quantity(value, "duration")
+        if warn:
+            _doubt_clock(value, start, warn)
     elif start is None:
         raise BadValue(
             f"{show(value)} is a clock time, but there is no `start`", "Add `start: 9:00`, or write minutes."
@@ -58,7 +74,9 @@ def window(opens: object, closes: object, start: float | None, warn: Warn) -> tu
             warn(opens, cause, "Check that its ends are in order.")
         return 0.0, last
     if first > last:
-        raise BadValue(f"the window opens at {opens}, after it closes at {closes}", "Write [open, close].")
+        remedy = "Write [open, close], and each time of day with a colon."
+        raise BadValue(f"the window opens at {opens}, after it closes at {closes}", remedy)
+    _doubt_clock(closes, start, warn)
     return elapsed(opens, start, warn), last
 
 

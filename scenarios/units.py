@@ -6,6 +6,7 @@ import unicodedata
 from numbers import Real
 
 from scenarios.faults import BadValue
+from scenarios.slips import comma_in_number
 
 LARGEST = 1e12
 
@@ -62,7 +63,7 @@ def quantity(value: object, kind: str) -> float:
     remedy = f"Write a number, bare or with one of the units {units}." if units else "Write a number, such as 2.5."
     measured = measure(value)
     if measured is None:
-        raise BadValue(f"{show(value)} cannot be read as {_a(kind)}", remedy)
+        raise comma_in_number(value) or BadValue(f"{show(value)} cannot be read as {_a(kind)}", remedy)
     amount, named = measured
     if named not in (None, kind):
         raise BadValue(f"{show(value)} is {_a(str(named))}, not {_a(kind)}", remedy)

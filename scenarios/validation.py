@@ -6,8 +6,10 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from scenarios.documents import KeyPath, Section, follow
-from scenarios.faults import BadValue, Fault, InputError, suggest
+from scenarios.faults import BadValue, Fault, InputError
+from scenarios.misplaced import remedy_for
 from scenarios.schema.values import Reading
+from scenarios.slips import comma_in_number, tight_colon
 from scenarios.units import show
 
 M = TypeVar("M", bound=BaseModel)
@@ -59,7 +61,7 @@ def _fault(problem: Any, path: KeyPath, section: Section, reading: Reading, labe
         model = reading.models.get(id(follow(section, path[:-1])[0]))
         known = [field.alias or name for name, field in model.model_fields.items()] if model else []
         known += also if len(path) == 1 else ()
-        return Fault(place, f"unknown key '{path[-1]}'{inside}", suggest(str(path[-1]), known))
+        return Fault(place, f"unknown key '{path[-1]}'{inside}", remedy_for(str(path[-1]), known))
     if problem["type"] == "missing":
         if isinstance(path[-1], int):
             return Fault(place, f"{parent} has too few entries", "Add the missing one.")
@@ -74,6 +76,8 @@ def _explain(problem: Any) -> tuple[str, str]:
     if isinstance(raised, BadValue):
         return raised.cause, raised.remedy
     if expected := _EXPECTED.get(problem["type"].split("_")[0]):
+        if slip := tight_colon(problem["input"]) or comma_in_number(problem["input"]):
+            return slip.cause, slip.remedy
         return f"{show(problem['input'])} is not {expected[0]}", expected[1]
     rule = problem["msg"].replace("Input should", "It should").replace(" after validation", "")
     return f"{show(problem['input'])} is not allowed here", f"{rule}."

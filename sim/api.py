@@ -3,6 +3,7 @@
 import json
 import os
 import time
+import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from planners import registry
 from planners.interface import Planner
 from scenarios import Fault, InputError, Scenario, load, times
+from scenarios.documents import Text
 from scenarios.faults import BadValue, Place
 from scenarios.loading import ScenarioSource
 from scenarios.mission import Mission
@@ -52,8 +54,11 @@ class Run:
         """The true state beside the twin's belief, at a time in minutes, with a unit, or by the clock."""
         from sim.log.snapshot import snapshot
 
+        def warn(_: object, cause: str, remedy: str) -> None:
+            warnings.warn(str(Fault(Place("--at"), cause, remedy)), stacklevel=2)
+
         try:
-            minutes = times.elapsed(time, self.scenario.start_minutes)
+            minutes = times.elapsed(time, self.scenario.start_minutes, warn)
         except BadValue as error:
             raise InputError(error.at(Place("--at"))) from error
         return snapshot(self._log, minutes)
@@ -126,10 +131,8 @@ def prepare(
 ) -> Scenario:
     """Load a scenario under the chosen planner, and check that too."""
     if planner is not None:
-        overrides = {
-            **(overrides or {}),
-            "planner.name": planner if isinstance(planner, str) else type(planner).__name__,
-        }
+        name = planner if isinstance(planner, str) else type(planner).__name__
+        overrides = {**(overrides or {}), "planner.name": Text.at(name, Place("--planner"))}
     loaded = load(scenario, seed=seed, overrides=overrides)
     if planner is None or isinstance(planner, str):
         staffing.check_planner(loaded, allows_file=planner is not None)

@@ -65,6 +65,10 @@ def measured(kind: str, sign: Literal["any", "not negative", "positive"] = "not 
             raise BadValue(f"{show(value)} is not more than zero", "Write a positive amount.")
         if sign == "not negative" and amount < 0:
             raise BadValue(f"{show(value)} is negative", "Write zero or more.")
+        if kind == "share" and amount > 1:
+            is_percentage = amount <= 100 and "%" not in str(value)
+            remedy = f"Write {amount:g}% or {amount / 100:g}." if is_percentage else "Write a share such as 5% or 0.05."
+            raise BadValue(f"{show(value)} is more than the whole", remedy)
         return amount
 
     return BeforeValidator(read)
@@ -112,7 +116,8 @@ def _goods(value: object) -> dict[str, float]:
 
 def _planar(value: object) -> tuple[float, ...]:
     if not isinstance(value, list | tuple) or len(value) not in (2, 3):
-        raise BadValue(f"{show(value)} is not a position", "Write [x, y] in km, or {lat: ..., lon: ...}.")
+        remedy = "Write [x, y] in km, as in [6.5, 8], or {lat: ..., lon: ...}."
+        raise BadValue(f"{show(value)} is not a position", remedy)
     return tuple(quantity(coordinate, "length") for coordinate in value)
 
 

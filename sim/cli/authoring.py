@@ -10,6 +10,7 @@ from scenarios.goods import describe, total
 from scenarios.mission import Mission
 from scenarios.overrides import parse_settings
 from scenarios.schema.command import OBJECTIVES
+from scenarios.schema.fleet import Fleet
 from scenarios.schema.scenario import ScenarioFile
 from sim import api, run_folder, staffing
 from sim.cli.display import counted, table
@@ -29,6 +30,7 @@ def check_scenario(source: str, planner: str | None, seed: int | None, settings:
         xs, ys, _ = zip(*(base.at for base in setting.bases.values()), *(site.at for site in sites), strict=True)
         facts = {
             "Fleet": f"{counted(len(setting.uavs), 'UAV')} at {counted(len(setting.bases), 'base')}",
+            **{f"  {kind.id}": _limits(kind) for kind in scenario.fleet},
             "Targets": f"{len(sites):,}, of which {len(mission.briefed_sites):,} known at the start",
             "Extent": f"{max(xs) - min(xs):,.2f} km west to east, {max(ys) - min(ys):,.2f} km south to north",
             "Demand": describe(total(site.demand for site in sites)),
@@ -37,9 +39,28 @@ def check_scenario(source: str, planner: str | None, seed: int | None, settings:
             "Horizon": "none" if scenario.horizon is None else f"{scenario.horizon:,g} min",
             "Planner": f"{api.planner_label(scenario)}, for {', '.join(scenario.objectives)}",
         }
-        out.print(f"{scenario.name} is a valid scenario.", style="bold")
+        doubts = f", with {counted(len(scenario.warnings), 'warning')}" if scenario.warnings else ""
+        out.print(f"{scenario.name} is a valid scenario{doubts}.", style="bold")
         for name, fact in facts.items():
-            out.print(f"  {name:8} {fact}")
+            out.print(f"  {name:8} {fact}", soft_wrap=True)
+
+
+def _limits(kind: Fleet) -> str:
+    """Payload and reach are named even when they have no limit, since that is seldom meant."""
+    units = {"payload": "kg", "volume": "L", "range": "km", "endurance": "min", "battery": "Wh", "sorties": ""}
+    limits = {name: getattr(kind, name) for name in units if getattr(kind, name) is not None}
+    parts = [f"{len(kind.ids):,} at {kind.speed:g} km/h"]
+    parts += [f"{name} {amount:g} {units[name]}".rstrip() for name, amount in limits.items()]
+    kept = [f"{amount:g} {units[name]}" for name, amount in kind.reserve if amount and name in units]
+    kept += [f"{kind.reserve.share * 100:g}%"] if kind.reserve.share else []
+    parts += [f"reserve {' and '.join(kept)}"] if kept else []
+    if kind.stock is not None:
+        parts.append(f"stock of {describe(kind.stock)}")
+    elif kind.payload is None:
+        parts.append("no limit on payload")
+    if not limits.keys() & {"range", "endurance", "battery"}:
+        parts.append("no limit on range")
+    return ", ".join(parts)
 
 
 def write_starter(path: Path, like: str | None) -> None:

@@ -3,13 +3,15 @@
 import io
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import typer
 from rich.console import Console
 
 from scenarios import Fault, InputError
+
+_MOST_WARNINGS = 30
 
 # Users' ids are text, never markup.
 out = Console(markup=False, highlight=False, emoji=False)
@@ -21,9 +23,11 @@ def say(text: str, style: str | None = None) -> None:
     err.print(text, style=style, soft_wrap=True)
 
 
-def warn(faults: Iterable[Fault]) -> None:
-    for fault in faults:
+def warn(faults: Sequence[Fault]) -> None:
+    for fault in faults[:_MOST_WARNINGS]:
         say(f"Warning: {fault}", "yellow")
+    if len(faults) > _MOST_WARNINGS:
+        say(f"... and {len(faults) - _MOST_WARNINGS:,} more warnings.", "yellow")
 
 
 def print_json(text: str) -> None:

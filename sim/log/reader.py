@@ -39,11 +39,20 @@ class Log:
     def damage(self, line: int, cause: str) -> InputError:
         return InputError(Fault(Place(str(self.path), line), f"the log is damaged: {cause}", _RESTORE))
 
+    def _check_layout(self, line: int, text: bytes) -> None:
+        """Name what an editor or a mailer did to a line that cannot be read."""
+        place = Place(str(self.path), line)
+        if text and not text.strip():
+            raise InputError(Fault(place, "this line is blank", "Remove it: a log's lines refer to others by number."))
+        if b"}\r{" in text:
+            raise InputError(Fault(place, "the log's lines end in CR alone", "Save it with LF or CRLF line ends."))
+
     def _header(self) -> Header:
         remedy = f"Give a run's folder, or its {LOG_NAME}."
         try:
             with self.path.open("rb") as file:
                 first = file.readline().removeprefix(codecs.BOM_UTF8)
+            self._check_layout(1, first)
             version = msgspec.json.decode(first, type=_Version).format
             if version > FORMAT:
                 cause = f"the log has format {version}, and this version reads up to {FORMAT}"
@@ -69,6 +78,8 @@ class Log:
                 try:
                     event = decode(text)
                 except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+                    if text.strip() or text.endswith(b"\n"):
+                        self._check_layout(line, text)
                     if not (text.endswith(b"\n") or has_ended):
                         return
                     raise self.damage(line, str(error)) from error

@@ -43,7 +43,7 @@ def test_items_come_from_a_column_each():
 
 
 def test_a_row_without_a_position_is_skipped_with_a_warning():
-    scenario = table("id,x,y\na,1,1\n\naverage,,\n")
+    scenario = table("id,x,y\na,1,1\n\naverage,,\n", demand=1)
     assert [t.id for t in scenario.targets] == ["a"]
     assert [(w.place.line, "average" in w.cause) for w in scenario.warnings] == [(4, True)]
 

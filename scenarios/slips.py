@@ -1,0 +1,41 @@
+"""Slips of typing that YAML reads as something else, named for what they are."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from scenarios.faults import BadValue
+
+_ODD = "\u00a0\u2000-\u200b\u202f\u205f\u3000"
+# Inside a name or between a number and its unit, such a space does no harm.
+_ODD_SPACE = re.compile(rf"(?:^[ -]*|(?:\b[a-z_]+:|[,{{\[]) *)([{_ODD}])|([{_ODD}])[#:]")
+_QUOTE_OR_COMMENT = re.compile(r""""[^"]*"|'[^']*'|(?:^|[ \t])#.*""")
+_TIGHT_COLON = re.compile(r"([A-Za-z_]\w*):(\S.*)")
+_COMMA_NUMBER = re.compile(r"([-+]?\d+(?:,\d+)+)(\D.*)?")
+
+
+def odd_spaces(text: str) -> Iterator[tuple[int, BadValue]]:
+    """Each line on which a look-alike, as pasted from a web page, stands where YAML needs a plain space."""
+    for number, line in enumerate([] if text.isascii() else text.split("\n"), 1):
+        if found := _ODD_SPACE.search(_QUOTE_OR_COMMENT.sub(lambda match: "x" * len(match[0]), line)):
+            space = found[found.lastindex or 1]
+            name = f"{unicodedata.name(space).lower()} (U+{ord(space):04X})"
+            cause = f"the {name} in column {found.end(found.lastindex or 1)} is not a space to YAML"
+            yield number, BadValue(cause, "Replace each one with a plain space.")
+
+
+def tight_colon(text: object) -> BadValue | None:
+    if isinstance(text, str) and (found := _TIGHT_COLON.fullmatch(text)):
+        return BadValue(f"'{text[:60]}' has no space after its colon", f"Write `{found[1]}: {found[2][:60]}`.")
+    return None
+
+
+def comma_in_number(text: object) -> BadValue | None:
+    found = _COMMA_NUMBER.fullmatch(text.strip()) if isinstance(text, str) else None
+    if not found:
+        return None
+    digits, unit = found[1], found[2] or ""
+    meanings = [digits.replace(",", "")] if re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+", digits) else []
+    meanings += [digits.replace(",", ".")] if digits.count(",") == 1 and "." not in unit else []
+    remedy = " or ".join(f"{meaning}{unit}" for meaning in meanings) or "one number, with a decimal point"
+    return BadValue(f"the number '{found[0][:60]}' holds a comma", f"Write {remedy}.")
