@@ -18,9 +18,9 @@ def write_figures(log: Log, folder: Path) -> None:
     # Users' ids are text, even with dollar signs in them.
     with matplotlib.rc_context({"text.parse_math": False}), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        routes, timeline = _figure(9.5, 7), _figure(11, min(16, max(3, 1.4 + 0.5 * len(story.statuses))))
+        routes, timeline = _figure(9.5, 7), _figure(11, 3)
         draw_routes(routes.add_subplot(), story, log.mission)
-        draw_timeline(timeline.add_subplot(), story, log.scenario.start_minutes)
+        draw_timeline(timeline, story, log.scenario.start_minutes)
         routes.savefig(folder / "routes.png")
         timeline.savefig(folder / "timeline.png")
     lacking = "The figures' font lacks some letters of the ids, which show as boxes; set font.family in matplotlibrc."

@@ -12,6 +12,7 @@ from digital_twin.messages import LOST
 from scenarios.mission import Mission
 from scenarios.sites import Hazard
 from sim.report.labels import place_labels, shortened
+from sim.report.legs import draw_legs, legs_of
 from sim.report.story import Story
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -29,7 +30,12 @@ _THREATS = {
 
 def draw_routes(axes: Axes, story: Story, mission: Mission) -> None:
     bases = mission.setting.bases.values()
-    legend = [*_draw_flights(axes, story), *_draw_targets(axes, story), *_draw_threats(axes, story)]
+    flown = [name for name, statuses in story.statuses.items() if statuses and statuses[-1].sorties]
+    strokes = dict(zip(flown, cycle(_STROKES)))
+    legs = [leg for name in flown for leg in legs_of(name, story.statuses[name])]
+    if legs:
+        axes.update_datalim([end for leg in legs for end in (leg.start, leg.end)])
+    legend = [*_draw_fleet(axes, story, strokes), *_draw_targets(axes, story), *_draw_threats(axes, story)]
     legend += axes.plot(*zip(*(base.at[:2] for base in bases), strict=True), "ks", ms=8, zorder=5, label="base")
     centre = mission.chart.centre
     origin = f" of {centre.lat:.3f}°, {centre.lon:.3f}°" if centre else ""
@@ -43,17 +49,22 @@ def draw_routes(axes: Axes, story: Story, mission: Mission) -> None:
     axes.legend(legend, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
     targets = sorted(story.targets.items(), key=lambda named: named[1].outcome != "unserved")
     names = [(base.id, base.at[0], base.at[1]) for base in bases]
-    place_labels(axes, names + [(name, target.trail[-1][0], target.trail[-1][1]) for name, target in targets])
+    names += [(story.label(name), target.trail[-1][0], target.trail[-1][1]) for name, target in targets]
+    axes.figure.figure.draw_without_rendering()
+    draw_legs(axes, legs, strokes)
+    left_out = place_labels(axes, names, [(leg.start, leg.end) for leg in legs])
+    notes = [f"… is {shortened(story.stem)}"] if story.stem and left_out < len(names) else []
+    notes += [f"{left_out:,} of {len(names):,} names left out"] if left_out else []
+    axes.text(1.03, 0, "\n".join(notes), transform=axes.transAxes, fontsize=7, color="#555555", in_layout=False)
 
 
-def _draw_flights(axes: Axes, story: Story) -> list[Artist]:
-    flown = {name: statuses for name, statuses in story.statuses.items() if statuses and statuses[-1].sorties}
-    lines: list[Artist] = []
-    for (name, statuses), (colour, dashes) in zip(flown.items(), cycle(_STROKES)):
-        xs, ys, _ = zip(*(status.at for status in statuses), strict=True)
-        lines += axes.plot(xs, ys, dashes, color=colour, lw=1.4, alpha=0.9, label=shortened(name))
-    lines = lines if len(lines) <= len(_STROKES) else []
-    if lost := [statuses[-1].at[:2] for statuses in flown.values() if statuses[-1].phase in LOST]:
+def _draw_fleet(axes: Axes, story: Story, strokes: dict[str, tuple[str, str]]) -> list[Artist]:
+    named = strokes if len(strokes) <= len(_STROKES) else {}
+    lines: list[Artist] = [
+        Line2D([], [], ls=dashes, color=colour, lw=1.4, label=shortened(name))
+        for name, (colour, dashes) in named.items()
+    ]
+    if lost := [last.at[:2] for name in strokes if (last := story.statuses[name][-1]).phase in LOST]:
         lines += axes.plot(*zip(*lost, strict=True), "X", color="#D55E00", ms=10, zorder=6, label="UAV lost")
     return lines
 
@@ -67,18 +78,12 @@ def _draw_targets(axes: Axes, story: Story) -> list[Artist]:
             xs, ys, _ = zip(*target.trail, strict=True)
             trails += axes.plot(xs, ys, ":", color="#555555", lw=1.2, label="target's drift")
     size = 7 if len(story.targets) <= 100 else 3
-    for (priority, outcome), points in groups.items():
+    key: list[Artist] = []
+    for (priority, outcome), points in sorted(groups.items(), key=lambda group: (group[0][1] != "served", group[0])):
         face, edge = _OUTCOMES.get(outcome, _OUTCOMES["unserved"])
-        axes.plot(*zip(*points, strict=True), _MARKERS[priority], mfc=face, mec=edge, mew=1.3, ms=size, zorder=4)
-    priorities, outcomes = {priority for priority, _ in groups}, {outcome for _, outcome in groups}
-    key = [
-        Line2D([], [], ls="", marker=_MARKERS[p], color="#222222", label=f"priority {p}") for p in sorted(priorities)
-    ]
-    for outcome in ("unserved", "cancelled"):
-        if outcome in outcomes:
-            key.append(
-                Line2D([], [], ls="", marker="o", mfc="white", mec=_OUTCOMES[outcome][1], mew=1.3, label=outcome)
-            )
+        label = f"priority {priority}" + ("" if outcome == "served" else f", {outcome}")
+        xs, ys = zip(*points, strict=True)
+        key += axes.plot(xs, ys, _MARKERS[priority], mfc=face, mec=edge, mew=1.3, ms=size, zorder=4, label=label)
     return [*key, *trails[:1]]
 
 

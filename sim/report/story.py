@@ -1,12 +1,14 @@
 """What the figures need from a log."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
-from digital_twin.messages import Event, Handover, Planned, Served, Status, TargetNews, ThreatNews
+from digital_twin.messages import Event, Handover, Heard, Planned, Served, Status, TargetNews, ThreatNews
 from scenarios.setting import Point
 from scenarios.sites import Hazard, Site
-from sim.log.events import LinkDown, Unserved
+from sim.log.events import LinkDown, PeriodBegins, Unserved
 from sim.log.reader import Log
+from sim.report.labels import shared_stem, shortened
 
 
 @dataclass
@@ -15,6 +17,17 @@ class TargetStory:
     trail: list[Point]
     outcome: str = "open"
     urgency: str = "C"
+
+
+@dataclass
+class Tiding:
+    """A need arose or changed at `time`, unknown to the twin until it `heard`."""
+
+    target: str
+    time: float
+    is_new: bool
+    note: str = ""
+    heard: float | None = None
 
 
 @dataclass
@@ -27,6 +40,9 @@ class Story:
     passing: set[str] = field(default_factory=set)
     replans: list[float] = field(default_factory=list)
     outages: list[LinkDown] = field(default_factory=list)
+    tidings: list[Tiding] = field(default_factory=list)
+    _undetected: dict[str, Tiding] = field(default_factory=dict)
+    _on_their_way: dict[int, Tiding] = field(default_factory=dict)
 
     @classmethod
     def of(cls, log: Log) -> "Story":
@@ -42,6 +58,19 @@ class Story:
     def end(self) -> float:
         return max((statuses[-1].t for statuses in self.statuses.values() if statuses), default=0.0)
 
+    @cached_property
+    def span(self) -> float:
+        """The minutes that a timeline must cover. News may come after the last landing."""
+        return max([1.0, self.end, *(tiding.heard or tiding.time for tiding in self.tidings)])
+
+    @cached_property
+    def stem(self) -> str:
+        return shared_stem(self.targets)
+
+    def label(self, target: str) -> str:
+        has_stem = self.stem and target.startswith(self.stem) and target != self.stem
+        return shortened(f"…{target.removeprefix(self.stem)}" if has_stem else target)
+
     def _follow(self, line: int, event: Event) -> None:
         match event:
             case Status(routine=False):
@@ -51,6 +80,14 @@ class Story:
                 target.trail += [target.site.position(event.t), site.position(event.t)]
                 target.site, target.urgency = site, min(target.urgency, site.priority)
                 target.outcome = "cancelled" if "cancellation" in event.changes else target.outcome
+                self._note_tiding(line, event)
+            case Heard():
+                for heard in self._on_their_way.keys() & set(event.lines):
+                    self._on_their_way.pop(heard).heard = event.t
+            case PeriodBegins():
+                self.targets[event.target].urgency = "A"
+                # Periodic demand is public, so there is no news to wait for.
+                self.tidings.append(Tiding(event.target, event.t, is_new=True, heard=event.t))
             case Handover():
                 self.handovers.append(event)
             case Served():
@@ -64,3 +101,17 @@ class Story:
                 self.replans.append(event.t)
             case LinkDown():
                 self.outages.append(event)
+
+    def _note_tiding(self, line: int, news: TargetNews) -> None:
+        name, changes = news.site.id, news.changes
+        notes = {"priority": f"now {news.site.priority}", "demand": "demand", "window": "window"}
+        notes |= {"movement": "moved", "cancellation": "cancelled"}
+        if "appeared" in changes and news.hidden:
+            self.tidings.append(Tiding(name, news.t, is_new=True, note="hidden"))
+            self._undetected[name] = self.tidings[-1]
+        elif "detected" in changes and name in self._undetected:
+            self._on_their_way[line] = self._undetected.pop(name)
+        elif not news.hidden and (news.t > 0 if "appeared" in changes else notes.keys() & set(changes)):
+            note = ", ".join(notes[change] for change in changes if change in notes)
+            self.tidings.append(Tiding(name, news.t, "appeared" in changes, note))
+            self._on_their_way[line] = self.tidings[-1]

@@ -1,9 +1,10 @@
-"""The timeline: what each UAV was doing, and when the twin replanned."""
+"""The timeline: what each UAV was doing, when needs arose, and when the twin replanned."""
 
 from itertools import pairwise
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MultipleLocator
@@ -11,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from digital_twin.messages import LOST
 from scenarios import times
 from sim.report.labels import shortened
+from sim.report.news import draw_news, rows_of
 from sim.report.story import Story
 
 _ACTIVITIES = {
@@ -35,16 +37,23 @@ _MOST_UAVS_NAMED = 40
 _HEIGHT = 0.45
 
 
-def draw_timeline(axes: Axes, story: Story, start: float | None) -> None:
+def draw_timeline(figure: Figure, story: Story, start: float | None) -> None:
+    """The figure grows as tall as its rows need."""
+    news, is_named = rows_of(story)
+    heights = [0.15 + 0.27 * len(news)] * bool(news) + [min(15, max(2, 0.4 + 0.5 * len(story.statuses)))]
+    figure.set_figheight(1 + sum(heights))
+    panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    top, axes = panels[0], panels[-1]
     rows = {name: row for row, name in enumerate(story.statuses)}
     shown: set[str] = set()
     for name, row in rows.items():
         for activity, spells in _spells(story, name).items():
             axes.broken_barh(spells, (row - _HEIGHT / 2, _HEIGHT), color=_COLOURS[activity], lw=0)
             shown.add(activity)
-    legend: list[Artist] = [Patch(color=colour, label=name) for name, colour in _COLOURS.items() if name in shown]
+    legend = draw_news(top, story, news, is_named=is_named) if news else []
+    legend += [Patch(color=colour, label=name) for name, colour in _COLOURS.items() if name in shown]
     legend += _draw_marks(axes, story, rows)
-    end = max(1.0, story.end)
+    end = story.span
     axes.set(xlim=(0, end * 1.02), ylim=(len(rows) - 0.4, -0.8), xlabel="minutes" if start is None else "time of day")
     step = -(-len(rows) // _MOST_UAVS_NAMED) or 1
     axes.set_yticks(list(rows.values())[::step], [shortened(name) for name in rows][::step])
@@ -52,10 +61,10 @@ def draw_timeline(axes: Axes, story: Story, start: float | None) -> None:
         spacing = next((minutes for minutes in (1, 5, 10, 15, 30, 60, 120, 360) if end / minutes <= 10), end // 8)
         axes.xaxis.set_major_locator(MultipleLocator(spacing, -start % spacing))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: times.clock_text(minutes, start)))
-    axes.set_title(story.title, loc="left")
+    top.set_title(story.title, loc="left")
     axes.spines[["top", "right"]].set_visible(False)
     if legend:
-        axes.legend(handles=legend, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+        figure.legend(handles=legend, loc="outside right upper", frameon=False, fontsize=9)
     if len(rows) <= _MOST_UAVS_NAMED and len(story.handovers) <= 300:
         _name_services(axes, story, rows)
 
@@ -93,7 +102,7 @@ def _name_services(axes: Axes, story: Story, rows: dict[str, int]) -> None:
     reached: dict[str, float] = {}
     for visit in story.handovers:
         place = (visit.start + visit.t) / 2, rows[visit.uav] - _HEIGHT / 2 - 0.03
-        label = axes.text(*place, shortened(visit.target), ha="center", va="bottom", fontsize=7, in_layout=False)
+        label = axes.text(*place, story.label(visit.target), ha="center", va="bottom", fontsize=7, in_layout=False)
         box = label.get_window_extent()
         if box.x0 < reached.get(visit.uav, axes.bbox.x0) + 3:
             label.remove()
