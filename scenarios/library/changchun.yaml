@@ -3,7 +3,7 @@
 # outlasts its 17 minutes of endurance, so the UAVs land to serve. Lift both limits to serve all 15 sites:
 #   skytwin run changchun --set fleet.uav.range= --set fleet.uav.endurance=
 name: changchun
-description: Medicine out and samples back at 15 sites in Changchun, with windows, mass and volume.
+description: Medicine out and samples back at 15 sites. By design, 3 lie beyond the published range of 19 km.
 start: 9:00
 items:
   drug: {mass: 0.15, volume: 1.2}

@@ -42,7 +42,7 @@ def check_scenario(source: str, planner: str | None, seed: int | None, settings:
         doubts = f", with {counted(len(scenario.warnings), 'warning')}" if scenario.warnings else ""
         out.print(f"{scenario.name} is a valid scenario{doubts}.", style="bold")
         for name, fact in facts.items():
-            out.print(f"  {name:8} {fact}", soft_wrap=True)
+            out.print(f"  {name:{max(map(len, facts))}}  {fact}", soft_wrap=True)
 
 
 def _limits(kind: Fleet) -> str:

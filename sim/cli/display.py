@@ -55,6 +55,8 @@ def counted(count: float, noun: str) -> str:
 def show_summary(summary: dict[str, Any], scenario: Scenario) -> None:
     metrics, predicted = summary["metrics"], summary["predicted"]
     out.print(f"{summary['scenario']}: planner {summary['planner']}, seed {summary['seed']}", style="bold")
+    if scenario.description:
+        out.print(scenario.description)
     ends = [f"{metrics['served']:,} served", f"{metrics['unserved']:,} unserved"]
     ends += [f"{metrics['cancelled']:,} cancelled"] if metrics["cancelled"] else []
     effort = [counted(metrics["sorties"], "sortie"), counted(metrics["replans"], "replan")]
@@ -71,7 +73,24 @@ def show_summary(summary: dict[str, Any], scenario: Scenario) -> None:
         if metrics[name] >= 0.005:
             figures.add_row(name, f"{metrics[name]:,.2f}", "", UNITS.get(name, ""))
     out.print(figures, "")
+    if predicted and (note := _first_plan_note(scenario)):
+        out.print(f"{note}\n")
     _show_unserved(summary["unserved"])
+
+
+def _first_plan_note(scenario: Scenario) -> str:
+    """The two columns are alike only if the first plan knew everything."""
+    horizon = math.inf if scenario.horizon is None else scenario.horizon
+    targets = [target for target in scenario.targets if target.appears <= horizon]
+    known = sum(target.appears == 0 and not target.hidden for target in targets)
+    if known < len(targets):
+        return (
+            f"The first plan covers only the {known:,} of {counted(len(targets), 'target')} known at the start, so the "
+            "gap between the columns is not the cost of delay. For that, compare two runs."
+        )
+    if scenario.events or scenario.failures or any(threat.from_ > 0 or threat.until for threat in scenario.threats):
+        return "The first plan is for the mission as it stood at the start, before any change."
+    return ""
 
 
 def _show_unserved(unserved: list[dict[str, str]]) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import sim
 from tests.support.missions import mission, skytwin, target
 
 
@@ -54,3 +55,26 @@ def test_a_bad_planner_is_blamed_on_its_flag(name):
 def test_a_log_that_an_editor_touched_is_read_or_explained(fly, edit, words):
     Path("mailed.jsonl").write_bytes(edit(fly(mission(target("a", 3)), planner="greedy").log.read_bytes()))
     assert words in skytwin("replay", "mailed.jsonl", "--verify").stderr
+
+
+@pytest.mark.parametrize(
+    ("scenario", "words"),
+    [
+        (mission(target("a", 1), target("b", 2, appears=1)), "covers only the 1 of 2 targets known at the start"),
+        (mission(target("a", 9), events=[{"time": 1, "target": "a", "cancel": True}]), "before any change"),
+        (mission(target("a", 1)), None),
+    ],
+)
+def test_the_summary_says_when_its_columns_differ_in_kind(scenario, words):
+    printed = " ".join(skytwin("run", save(scenario), "--planner", "greedy", "--no-report").stdout.split())
+    assert words in printed if words else "The first plan" not in printed
+
+
+def test_changchun_says_that_its_unserved_sites_are_meant():
+    printed = skytwin("run", "changchun", "--planner", "greedy", "--no-report").stdout
+    assert ("By design, 3 lie" in printed, "3 unserved" in printed) == (True, True)
+
+
+def test_the_readme_s_slow_link_has_the_cost_that_it_states():
+    demo, slow = (sim.run("river-flood", overrides=keys).metrics for keys in ({}, {"twin.delay": "20min"}))
+    assert (demo["weighted_delay"], slow["weighted_delay"]) == pytest.approx((1360, 1850), rel=0.03)
