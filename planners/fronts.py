@@ -1,13 +1,15 @@
 """What every search for a front needs: rows of costs, a budget spent in steps, and the final non-dominated set."""
 
+import math
 from collections.abc import Callable, Sequence
+from itertools import combinations
 
 import numpy as np
 
 from planners.interface import Meter
 from planners.kernels import layout as at
-from planners.kernels.layout import NONE, Flags, Floats
-from planners.kernels.pareto import new_ranking, rank_and_crowd
+from planners.kernels.layout import NONE, Flags, Floats, Ints
+from planners.kernels.pareto import new_ranking, rank_and_crowd, select_farthest
 from planners.kernels.scoring import GRAIN, Scorer
 from planners.objectives import Goal, allows_skipping
 from planners.plan import Evaluation, Plan
@@ -17,6 +19,10 @@ from scenarios.schema.command import OBJECTIVES
 # Between two steps Python can answer Ctrl-C and read the clock, and schedules move on.
 _STEPS = 50
 _GENES_A_STEP = 100_000
+_QUICK_VALUES = [
+    *(at.WEIGHTED_DELAY, at.DISTANCE, at.MAKESPAN, at.LAST_LANDING, at.MISSION_TIME, at.EARLINESS_TARDINESS),
+    *(at.PENALTY, at.TRANSPORT_COST, at.PROFIT, at.SCHEDULING_COST, at.THREAT_EXPOSURE, at.UNSERVED),
+]
 
 
 def cost_weights(problem: Problem, goal: Goal | None = None) -> Floats:
@@ -32,7 +38,19 @@ def cost_weights(problem: Problem, goal: Goal | None = None) -> Floats:
 def new_scorer(problem: Problem, goal: Goal | None = None, picks: Flags = NO_PICKS) -> Scorer:
     weights, tasks = cost_weights(problem, goal), len(problem.tasks)
     order, leads, spent = np.zeros(tasks, np.int64), np.full(tasks, NONE), np.zeros(1, np.int64)
-    return Scorer(weights, bool(weights[0, at.UNSERVED]), np.zeros(at.VALUES), order, leads, picks, spent)
+    serves_first = bool(weights[0, at.UNSERVED])
+    return Scorer(weights, serves_first, is_plain(problem, weights), np.zeros(at.VALUES), order, leads, picks, spent)
+
+
+def is_plain(problem: Problem, weights: Floats) -> bool:
+    """Whether `kernels.quick_decoder` can stand in for the decoder."""
+    tasks, uavs, rules = problem.model.tasks, problem.model.uavs, problem.model.rules[0]
+    is_whole = tasks["need"] == np.arange(len(tasks))
+    return bool(
+        not (rules["has_teams"] or rules["caps_risk"] or np.delete(weights, _QUICK_VALUES, axis=1).any())
+        and np.all(is_whole & (tasks["node"] != NONE) & ~tasks["periodic"])
+        and np.all((uavs["battery"] == np.inf) & ~uavs["loads_full"])
+    )
 
 
 def costs_of(problem: Problem, evaluations: Sequence[Evaluation], goal: Goal | None = None) -> Floats:
@@ -51,6 +69,24 @@ def non_dominated(costs: Floats) -> list[int]:
 def front_of(problem: Problem, plans: Sequence[Plan]) -> list[Plan]:
     costs = costs_of(problem, [problem.evaluate(plan) for plan in plans])
     return [plans[row] for row in non_dominated(costs)]
+
+
+def spread_weights(count: int, objectives: int) -> Floats:
+    """So many weight vectors, evenly spread: the most distant points of the coarsest lattice that has enough."""
+    if objectives == 1:
+        return np.ones((count, 1))
+    parts = next(parts for parts in range(1, count + 1) if math.comb(parts + objectives - 1, parts) >= count)
+    bars = np.array(list(combinations(range(parts + objectives - 1), objectives - 1)))
+    lattice = (np.diff(bars, prepend=-1, append=parts + objectives - 1) - 1) / parts
+    chosen: Floats = lattice[np.sort(farthest(np.pad(-lattice, ((0, 0), (1, 1))), count))]
+    return chosen
+
+
+def farthest(costs: Floats, wanted: int) -> Ints:
+    """The rows that `select_farthest` takes."""
+    ranking, wanted = new_ranking(len(costs)), min(wanted, len(costs))
+    select_farthest(costs, len(costs), wanted, ranking, np.zeros(costs.shape[1]))
+    return ranking.order[:wanted]
 
 
 def spend(

@@ -38,6 +38,13 @@ BUILT_IN = {
     ),
     "dnsga2": BuiltIn("deng.dnsga2:Dnsga2", parameters.Dnsga2Parameters, "its baseline, dynamic NSGA-II"),
     "sgea": BuiltIn("deng.sgea:Sgea", parameters.BitsParameters, "its baseline, a steady-state evolution"),
+    "dmotlbo": BuiltIn(
+        "sequences.dmotlbo:Dmotlbo", parameters.DmotlboParameters, "Tang et al.'s teaching and learning, for a front"
+    ),
+    "mibso": BuiltIn(
+        "sequences.mibso:Mibso", parameters.MibsoParameters, "a brainstorm with local search, for a front"
+    ),
+    "nsga2": BuiltIn("sequences.nsga2:Nsga2", parameters.Nsga2Parameters, "the baseline of both, NSGA-II"),
     "fixed": BuiltIn("fixed:Fixed", parameters.NoParameters, "flies the scenario's own `routes`, and never replans"),
 }
 

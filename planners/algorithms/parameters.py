@@ -44,3 +44,23 @@ class DmoawpsoParameters(SwarmParameters):
     transfer: Annotated[Literal["sigmoid", "sticky"], one_of("sigmoid", "sticky")] = key(
         "How a speed moves a bit. At speed zero, `sigmoid` tosses a coin and `sticky` leaves it.", "sticky"
     )
+
+
+class Nsga2Parameters(Model):
+    population: int = key("Individuals.", 100, ge=4, le=10_000)
+    crossover: v.Share = key("Chance that two parents are crossed.", 0.9)
+    mutation: v.Share = key("Chance that a child gets an exchange, an insertion or a reversal.", 0.5)
+
+
+class DmotlboParameters(Model):
+    population: int = key("Students, each with a weighting of its own.", 30, ge=2, le=2000)
+    archive: int = key("The most plans in the front.", 30, ge=2, le=10_000)
+    neighbours: int = key("How many of the nearest students each may learn from.", 15, ge=1)
+    depth: int = key("L, at which the descent gives up.", 8, ge=1, le=10_000)
+    descent: bool = key("Use the variable neighbourhood descent. The paper's TLBO 1 and 2 do not.", True)
+    mixed: bool = key("Use all three mutations and crossovers. TLBO 2 has one of each.", True)
+
+
+class MibsoParameters(Model):
+    population: int = key("Individuals.", 30, ge=4, le=10_000)
+    clusters: int = key("Clusters of ideas.", 5, ge=1)

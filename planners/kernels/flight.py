@@ -26,6 +26,12 @@ def leg(model: Model, uav: Record, start: Point, start_node: int, end: Point, en
 
 
 @inline
+def span(model: Model, uav: Record, flight: Record, end: Record, node: int) -> tuple[float, float]:
+    """The leg from where a UAV is to a task or a base."""
+    return leg(model, uav, place_of(flight), flight["node"], place_of(end), node)
+
+
+@inline
 def save(work: Work, u: int) -> None:
     spare = u + len(work.flights) // 2
     work.flights[spare] = work.flights[u]
@@ -56,7 +62,7 @@ def set_off(model: Model, work: Work, u: int, not_before: float) -> int:
         if flight["sorties_left"] < 1:
             return at.NO_SORTIE
         row["began"] = flight["clock"]
-        _take_off(uav, flight)
+        take_off(uav, flight)
         for kind in range(work.cargo.shape[1]):
             work.cargo[u, kind] = model.stock[u, kind]
     elif not uav["lands"]:
@@ -71,8 +77,8 @@ def set_off(model: Model, work: Work, u: int, not_before: float) -> int:
     return OK
 
 
-@inner
-def _take_off(uav: Record, flight: Record) -> None:
+@inline
+def take_off(uav: Record, flight: Record) -> None:
     flight["base"] = flight["first_row"] = flight["need"] = flight["round"] = NONE
     flight["sorties_left"] -= 1
     flight["flown"] = flight["aloft"] = flight["energy_before"] = flight["km"] = flight["net_km"] = 0.0
@@ -118,28 +124,38 @@ def serve(model: Model, work: Work, u: int, t: int, parcel: int, start: float, m
         labour, after = task["service"], 0.0
         if task["team"] != NONE:
             labour, after = model.parts[task["team"], uav["role"], 0], model.parts[task["team"], uav["role"], 1]
-        _work(uav, flight, row, start + after, labour)
-    _price(task, flight, start, work.parcels[parcel, at.SHARE])
-    return _hand_over(model, work, u, parcel)
+        note_risk(uav, flight, row, start + after, labour)
+        do_work(uav, flight, row, start + after, labour)
+    price(task, flight, start, work.parcels[parcel, at.SHARE])
+    if (flight["sealed"] or uav["loads_full"]) and not draw_goods(
+        work.cargo, u, work.parcels, parcel, flight["sealed"]
+    ):
+        return at.NO_GOODS
+    return hand_over(model.rules[0], uav, flight, row, work.parcels, parcel)
 
 
 @inline
-def _work(uav: Record, flight: Record, row: Record, begins: float, labour: float) -> None:
-    if not uav["lands"]:
-        row["drain_before"] += begins - flight["clock"]
-        row["drain_during"] = labour
-        flight["aloft"] += begins - flight["clock"]
+def note_risk(uav: Record, flight: Record, row: Record, begins: float, labour: float) -> None:
+    """It comes before `do_work`."""
     row["risk"] = waiting_risk(begins - row["began"] - row["flying"], labour)
     if uav["full_battery"] == math.inf:
-        row["risk"] += fuel_risk(1 - flight["aloft"] / uav["full_endurance"])
-    flight["aloft"] += row["drain_during"]
-    flight["clock"] = flight["values"][at.MAKESPAN] = begins + labour
-    flight["values"][at.SCHEDULING_COST] += uav["value"] * (flight["clock"] - row["began"])
+        aloft = flight["aloft"] + (0.0 if uav["lands"] else begins - flight["clock"])
+        row["risk"] += fuel_risk(1 - aloft / uav["full_endurance"])
     flight["values"][at.RISK_COST] += row["risk"]
 
 
 @inline
-def _price(task: Record, flight: Record, start: float, share: float) -> None:
+def do_work(uav: Record, flight: Record, row: Record, begins: float, labour: float) -> None:
+    if not uav["lands"]:
+        row["drain_before"] += begins - flight["clock"]
+        row["drain_during"] = labour
+        flight["aloft"] += begins - flight["clock"] + labour
+    flight["clock"] = flight["values"][at.MAKESPAN] = begins + labour
+    flight["values"][at.SCHEDULING_COST] += uav["value"] * (flight["clock"] - row["began"])
+
+
+@inline
+def price(task: Record, flight: Record, start: float, share: float) -> None:
     waited = max(0.0, start - task["accrues_from"])
     early, late = max(0.0, task["early_before"] - start), max(0.0, start - task["late_after"])
     untimely = share * (early * task["early_cost"] + late * task["late_cost"])
@@ -150,18 +166,23 @@ def _price(task: Record, flight: Record, start: float, share: float) -> None:
 
 
 @inline
-def _hand_over(model: Model, work: Work, u: int, parcel: int) -> int:
-    uav, flight, rules, parcels = model.uavs[u], work.flights[u], model.rules[0], work.parcels
-    if flight["sealed"] or uav["loads_full"]:
-        for kind in range(work.cargo.shape[1]):
-            work.cargo[u, kind] -= parcels[parcel, at.GOODS + kind]
-            if flight["sealed"] and work.cargo[u, kind] < -SLACK:
-                return at.NO_GOODS
+def draw_goods(cargo: Floats, u: int, parcels: Floats, parcel: int, sealed: bool) -> bool:
+    """Take a parcel's goods from the cargo, unless a `sealed` load lacks them."""
+    for kind in range(cargo.shape[1] if sealed else 0):
+        if cargo[u, kind] - parcels[parcel, at.GOODS + kind] < -SLACK:
+            return False
+    for kind in range(cargo.shape[1]):
+        cargo[u, kind] -= parcels[parcel, at.GOODS + kind]
+    return True
+
+
+@inline
+def hand_over(rules: Record, uav: Record, flight: Record, row: Record, parcels: Floats, parcel: int) -> int:
     if not flight["sealed"]:
         flight["start_mass"] += parcels[parcel, at.MASS]
         flight["start_volume"] += parcels[parcel, at.VOLUME]
     net_mass = parcels[parcel, at.PICKUP_MASS] - parcels[parcel, at.MASS]
-    work.rows[flight["last_row"]]["net_mass"] = net_mass
+    row["net_mass"] = net_mass
     flight["net_mass"] += net_mass
     flight["net_volume"] += parcels[parcel, at.PICKUP_VOLUME] - parcels[parcel, at.VOLUME]
     flight["rise_mass"] = max(flight["rise_mass"], flight["net_mass"])
@@ -179,17 +200,17 @@ def check_return(model: Model, work: Work, u: int, home: int) -> int:
     uav, flight = model.uavs[u], work.flights[u]
     if min(uav["range"], uav["endurance"], uav["battery"]) == math.inf and not model.rules[0]["obstructed"]:
         return OK
-    km = leg(model, uav, place_of(flight), flight["node"], place_of(model.bases[home]), home)[0]
-    verdict = _check_reach(uav, flight, km)
+    km = span(model, uav, flight, model.bases[home], home)[0]
+    verdict = check_reach(uav, flight, km)
     if verdict == OK and uav["battery"] < math.inf:
-        mass = _take_off_mass(model.units, model.rules[0], work.cargo, u, uav, flight)
-        if _energy(work.rows, uav, flight, mass, km / uav["speed"])[0] > uav["battery"] + SLACK:
+        mass = take_off_mass(model.units, model.rules[0], work.cargo, u, uav, flight)
+        if sortie_energy(work.rows, uav, flight, mass, km / uav["speed"])[0] > uav["battery"] + SLACK:
             return at.OVER_BATTERY
     return verdict
 
 
 @inline
-def _check_reach(uav: Record, flight: Record, km: float) -> int:
+def check_reach(uav: Record, flight: Record, km: float) -> int:
     if km == math.inf:
         return at.UNREACHABLE
     if flight["flown"] + km > uav["range"] + SLACK:
@@ -205,7 +226,7 @@ def check_time(model: Model, t: int, start: float) -> int:
 
 
 @inner
-def _take_off_mass(units: Floats, rules: Record, cargo: Floats, u: int, uav: Record, flight: Record) -> float:
+def take_off_mass(units: Floats, rules: Record, cargo: Floats, u: int, uav: Record, flight: Record) -> float:
     """A full load adds more of what is planned, as far as the sortie's fullest moment leaves room."""
     mass: float = flight["start_mass"]
     if flight["sealed"] or not uav["loads_full"]:
@@ -228,7 +249,7 @@ def _take_off_mass(units: Floats, rules: Record, cargo: Floats, u: int, uav: Rec
 
 
 @inner
-def _energy(rows: Records, uav: Record, flight: Record, mass: float, minutes_more: float) -> tuple[float, float]:
+def sortie_energy(rows: Records, uav: Record, flight: Record, mass: float, minutes_more: float) -> tuple[float, float]:
     """The sortie's Wh and its fuel risk. A later stop adds to the load of every earlier leg, so all are walked."""
     energy, risk, index = flight["energy_before"], 0.0, flight["first_row"]
     while True:
@@ -250,27 +271,33 @@ def _energy(rows: Records, uav: Record, flight: Record, mass: float, minutes_mor
 def touch_down(model: Model, work: Work, u: int, b: int) -> int:
     """Fly the open row to base `b` and close the sortie's accounts."""
     uav, flight, rules, base = model.uavs[u], work.flights[u], model.rules[0], model.bases[b]
-    km, exposed = leg(model, uav, place_of(flight), flight["node"], place_of(base), b)
-    verdict = _check_reach(uav, flight, km)
+    km, exposed = span(model, uav, flight, base, b)
+    verdict = check_reach(uav, flight, km)
     row = work.rows[flight["last_row"]]
     row["base"] = b
     fly(uav, flight, row, place_of(base), b, km if km < math.inf else 0.0, exposed)
-    mass = _take_off_mass(model.units, rules, work.cargo, u, uav, flight)
+    mass = take_off_mass(model.units, rules, work.cargo, u, uav, flight)
+    energy, risk = sortie_energy(work.rows, uav, flight, mass, 0.0) if uav["power_factor"] > 0 else (0.0, 0.0)
+    close_sortie(rules, uav, flight, base, mass, energy, risk)
+    flight["base"] = b
+    return at.OVER_BATTERY if verdict == OK and energy > uav["battery"] + SLACK else verdict
+
+
+@inline
+def close_sortie(
+    rules: Record, uav: Record, flight: Record, base: Record, mass: float, energy: float, risk: float
+) -> None:
+    """The accounts of a sortie that took off with `mass` and has just landed."""
     _charge(flight, (uav["cost_per_km"] + uav["cost_per_kg_km"] * mass) * flight["km"])
     _charge(flight, uav["cost_per_kg_km"] * flight["net_km"])
-    energy = 0.0
-    if uav["power_factor"] > 0:
-        energy, risk = _energy(work.rows, uav, flight, mass, 0.0)
-        flight["values"][at.ENERGY] += energy - flight["energy_before"]
-        flight["values"][at.RISK_COST] += risk
+    flight["values"][at.ENERGY] += energy - flight["energy_before"]
+    flight["values"][at.RISK_COST] += risk
     flight["energy_left"] = (uav["full_battery"] if uav["full_battery"] < math.inf else 0.0) - energy
     excess_mass = max(0.0, flight["start_mass"] + flight["rise_mass"] - uav["payload"])
     excess_volume = max(0.0, flight["start_volume"] + flight["rise_volume"] - uav["volume"])
     flight["values"][at.PENALTY] += excess_mass * rules["mass_cost"] + excess_volume * rules["volume_cost"]
     flight["values"][at.LAST_LANDING] = flight["clock"]
-    flight["base"] = b
     flight["clock"] += base["recharge"] + base["loading"]
-    return at.OVER_BATTERY if verdict == OK and energy > uav["battery"] + SLACK else verdict
 
 
 @inner

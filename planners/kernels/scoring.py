@@ -7,6 +7,7 @@ from planners.jit import inline, inner
 from planners.kernels import layout as at
 from planners.kernels.decoder import decode
 from planners.kernels.layout import Flags, Floats, Ints, Model, Work
+from planners.kernels.quick_decoder import decode_quickly
 
 # Costs are rounded to this grain, or a sum taken in another order could pass for a gain.
 GRAIN = 1e-7
@@ -15,6 +16,7 @@ GRAIN = 1e-7
 class Scorer(NamedTuple):
     weights: Floats  # by cost and objective value
     serves_first: bool
+    is_plain: bool
     values: Floats
     order: Ints
     leads: Ints
@@ -41,5 +43,8 @@ def note_costs(scorer: Scorer, costs: Floats) -> None:
 @inner
 def score(model: Model, work: Work, scorer: Scorer, count: int, costs: Floats) -> None:
     """Evaluate the first `count` tasks of `scorer.order`."""
-    decode(model, work, scorer.order[:count], scorer.leads, scorer.picks, scorer.serves_first, scorer.values)
+    if scorer.is_plain:
+        decode_quickly(model, work, scorer.order[:count], scorer.leads, scorer.serves_first, scorer.values)
+    else:
+        decode(model, work, scorer.order[:count], scorer.leads, scorer.picks, scorer.serves_first, scorer.values)
     note_costs(scorer, costs)

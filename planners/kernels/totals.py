@@ -37,10 +37,15 @@ def finish(model: Model, work: Work, values: Floats) -> tuple[int, int]:
             broken = go_home(model, work, u)
             if broken != OK:
                 verdict, culprit = broken, u
+    sum_up(model, work, values)
+    return verdict, culprit
+
+
+@inline
+def sum_up(model: Model, work: Work, values: Floats) -> None:
     sum_flights(work.flights[: len(model.uavs)], model.rules[0]["delay"], values)
     if work.tally[0]["served_weight"] < model.rules[0]["total_weight"] - TIE:
         _charge_unserved(model, work, values)
-    return verdict, culprit
 
 
 @inner

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from planners.algorithms.deng.environment import farthest
-from planners.fronts import non_dominated
+from planners.fronts import farthest, non_dominated
 from planners.kernels.pareto import new_ranking, rank_and_crowd
 from planners.kernels.pools import admit_all, new_pool
 

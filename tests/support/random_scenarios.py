@@ -164,3 +164,16 @@ def still_scenario(seed):
 
 def changing_scenario(seed):
     return Maker(seed).changing()
+
+
+def plain_scenario(seed):
+    """Whole visits by single UAVs to targets at rest, some of which appear in flight."""
+    maker = Maker(seed)
+    maker.has_teams = maker.has_regions = maker.has_motion = False
+    scenario = maker.still()
+    scenario["targets"] = [
+        maker.target(f"t{number}") | {"split": False, "max_risk": None} | maker.maybe(0.3, appears=maker.number(1, 30))
+        for number in range(12)
+    ]
+    scenario["fleet"] = [uav | {"battery": None, "load": "planned"} for uav in scenario["fleet"]]
+    return scenario

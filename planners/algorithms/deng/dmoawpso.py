@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planners.algorithms.deng.assignment import RANDOM, Matrix, evaluate, mutate
-from planners.algorithms.deng.environment import Environment, farthest, severity, strength
+from planners.algorithms.deng.environment import Environment, severity, strength
 from planners.algorithms.deng.sgea import follow_centroid
 from planners.algorithms.deng.tracking import Past, Tracker
 from planners.algorithms.parameters import DmoawpsoParameters
-from planners.fronts import non_dominated
+from planners.fronts import farthest, non_dominated
 from planners.jit import inner, kernel
 from planners.kernels.chance import Dice, below, uniform
 from planners.kernels.layout import Floats, Ints, Model, Work

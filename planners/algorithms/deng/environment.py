@@ -9,8 +9,7 @@ from planners.algorithms.deng import assignment
 from planners.algorithms.deng.assignment import CHAOS, MINIMAL, NEAREST, Matrix
 from planners.fronts import new_scorer
 from planners.kernels.chance import Dice
-from planners.kernels.layout import Floats, Ints
-from planners.kernels.pareto import new_ranking, select_farthest
+from planners.kernels.layout import Floats
 from planners.kernels.pools import Genes, Pool, new_pool
 from planners.plan import Plan, Stop
 from planners.problem import Problem
@@ -110,9 +109,3 @@ def strength(front_before: Floats, front_after: Floats) -> float:
     centroid = front_before.mean(axis=0)
     moved, worst = (np.linalg.norm(point - centroid) for point in (front_after.mean(axis=0), front_after.max(axis=0)))
     return float(moved / max(float(worst), 1e-9))
-
-
-def farthest(costs: Floats, wanted: int) -> Ints:
-    ranking, wanted = new_ranking(len(costs)), min(wanted, len(costs))
-    select_farthest(costs, len(costs), wanted, ranking, np.zeros(costs.shape[1]))
-    return ranking.order[:wanted]

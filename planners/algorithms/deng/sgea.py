@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.algorithms.deng.assignment import Matrix, cross_and_flip, evaluate
-from planners.algorithms.deng.environment import Environment, farthest
+from planners.algorithms.deng.environment import Environment
 from planners.algorithms.deng.tracking import Past, Tracker
 from planners.algorithms.parameters import BitsParameters
-from planners.fronts import non_dominated
+from planners.fronts import farthest, non_dominated
 from planners.jit import inline, inner, kernel
 from planners.kernels.chance import Dice, below, uniform
 from planners.kernels.layout import Floats, Ints, Model, Work

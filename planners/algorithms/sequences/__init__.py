@@ -1,0 +1,1 @@
+"""DMOTLBO, MIBSO and NSGA-II, which share the separator coding and its operators."""

@@ -1,0 +1,181 @@
+"""Multi-objective improved brainstorm optimisation (Applied Sciences 14, 2365, section 2.2)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.algorithms.parameters import MibsoParameters
+from planners.algorithms.sequences.coding import Coding, Search, SequencePlanner, evaluate
+from planners.algorithms.sequences.operators import EXCHANGE, draw_segment, draw_two, mutate_at_random, obx
+from planners.algorithms.sequences.repair import MOST_REMOVED, Workshop, insert_by_regret, remove_related
+from planners.interface import Meter
+from planners.jit import inline, inner, kernel
+from planners.kernels.chance import Dice, below, shuffle, uniform
+from planners.kernels.layout import NONE, Floats, Ints, Model, Work
+from planners.kernels.pareto import Ranking, bounds, covers, is_preferred, new_ranking, rank_and_crowd
+from planners.kernels.pools import Genes, Pool, copy_genes, copy_row, survive
+from planners.kernels.reference import reference
+from planners.problem import Problem
+
+GENERATIONS = 200
+# The chances to replace a centre, to take one cluster and not two, and to take the centre of one, or those of two.
+REPLACE, ONE_CLUSTER, ONE_CENTRE, TWO_CENTRES = 0.1, 0.5, 0.3, 0.2
+_K_MEANS_ROUNDS = 10
+
+
+class Clusters(NamedTuple):
+    of: Ints  # by individual
+    means: Floats
+    centres: Ints  # the best individual of each, or NONE
+    scales: Floats
+    lots: Ints
+
+
+class Storm(NamedTuple):
+    ideas: Pool  # the parents, then their children
+    clusters: Clusters
+    ranking: Ranking
+    workshop: Workshop
+    outsider: Genes  # stands in for a replaced centre
+    waiting: Ints  # how many of the better children still await their local search
+
+
+class Mibso(SequencePlanner):
+    def __init__(self, **parameters: object) -> None:
+        self.settings = MibsoParameters.model_validate(parameters)
+        self.size = self.settings.population
+
+    def default_evaluations(self, problem: Problem) -> int:
+        """Its 200 generations, if they cost no more than the other searches spend."""
+        sites = len(problem.servable)
+        removed = min((sites + 1) // 2, MOST_REMOVED)
+        repair = removed * (removed + 1) // 2 * (sites + len(problem.uavs))
+        return min(GENERATIONS * self.size * (2 + repair) // 2, super().default_evaluations(problem))
+
+    def begin(self, problem: Problem, coding: Coding, population: Pool, meter: Meter) -> Search:
+        size, count, codes = self.size, min(self.settings.clusters, self.size), len(coding.spare)
+        columns, places = population.costs.shape[1], problem.model.tasks[coding.tasks]
+        diameter = max(float(np.hypot(places["x"] - at["x"], places["y"] - at["y"]).max()) for at in places) or 1.0
+        workshop = Workshop(places, diameter, np.zeros(codes, np.int64), new_ranking(codes), *np.zeros((2, columns)))
+        clusters = new_clusters(size, count, columns)
+        storm = Storm(population, clusters, new_ranking(2 * size), workshop, coding.spare.copy(), np.zeros(1, np.int64))
+        survive(population, size, storm.ranking)
+        limit = meter.evaluations if meter.seconds is None else 2**62
+
+        def step(until: int) -> None:
+            _evolve(problem.model, problem.work, coding, storm, size, until, limit)
+
+        return Search(population, step)
+
+
+def new_clusters(size: int, count: int, columns: int) -> Clusters:
+    means, centres = np.zeros((count, columns)), np.zeros(count, np.int64)
+    return Clusters(np.zeros(size, np.int64), means, centres, np.zeros(columns), np.arange(size))
+
+
+@kernel
+def _evolve(model: Model, work: Work, coding: Coding, storm: Storm, size: int, until: int, limit: int) -> None:
+    """A generation can cost a million evaluations, so it may pause after each local search."""
+    model, work, coding, storm = reference(model), reference(work), reference(coding), reference(storm)
+    ideas = storm.ideas
+    while coding.scorer.spent[0] < until:
+        if storm.waiting[0] == 0:
+            cluster(coding.dice, ideas.costs[:size], storm.ranking, storm.clusters)
+            _brainstorm(model, work, coding, storm, size)
+            rank_and_crowd(ideas.costs[size:], size, size // 2, storm.ranking)
+            storm.waiting[0] = size // 2
+        storm.waiting[0] -= 1
+        _search_locally(model, work, coding, storm, size + storm.ranking.order[storm.waiting[0]], limit)
+        if storm.waiting[0] == 0 or coding.scorer.spent[0] >= limit:
+            survive(ideas, size, storm.ranking)
+
+
+@kernel
+def cluster(dice: Dice, costs: Floats, ranking: Ranking, clusters: Clusters) -> None:
+    """K-means on the scaled objective values. A cluster's centre is its best member by rank and crowding."""
+    ranking, clusters = reference(ranking), reference(clusters)
+    means, last = clusters.means, costs.shape[1] - 1
+    shuffle(dice, clusters.lots)
+    for column in range(1, last):
+        low, high = bounds(costs, len(costs), column)
+        clusters.scales[column] = 1 / (high - low) if high > low else 1.0
+        for k in range(len(means)):
+            means[k, column] = costs[clusters.lots[k], column]
+    for _ in range(_K_MEANS_ROUNDS):
+        for row in range(len(costs)):
+            clusters.of[row] = _nearest_mean(costs[row], clusters)
+        for k in range(len(means)):
+            members = 0
+            for row in range(len(costs)):
+                members += clusters.of[row] == k
+                for column in range(1, last if clusters.of[row] == k else 0):
+                    means[k, column] += (costs[row, column] - means[k, column]) / members
+    for k in range(len(means)):
+        clusters.centres[k] = NONE
+    for row in range(len(costs)):
+        centre = clusters.centres[clusters.of[row]]
+        if centre == NONE or is_preferred(ranking, row, centre):
+            clusters.centres[clusters.of[row]] = row
+
+
+@inline
+def _nearest_mean(costs: Floats, clusters: Clusters) -> int:
+    nearest, least = 0, math.inf
+    for k in range(len(clusters.means)):
+        gap = 0.0
+        for column in range(1, len(costs) - 1):
+            gap += ((costs[column] - clusters.means[k, column]) * clusters.scales[column]) ** 2
+        if gap < least:
+            nearest, least = k, gap
+    return nearest
+
+
+@inner
+def _brainstorm(model: Model, work: Work, coding: Coding, storm: Storm, size: int) -> None:
+    """A child for each parent: a swap within one cluster's idea, or a cross of the ideas of two."""
+    dice, clusters, genes, replaced = coding.dice, storm.clusters, storm.ideas.genes, NONE
+    if uniform(dice) < REPLACE:
+        replaced = clusters.centres[below(dice, len(clusters.centres))]
+        copy_genes(genes[0], storm.outsider)
+        shuffle(dice, storm.outsider)
+    for child in range(size, 2 * size):
+        if uniform(dice) < ONE_CLUSTER:
+            # A random member's cluster, so that a larger one is taken more often.
+            idea = _idea(dice, clusters, clusters.of[below(dice, size)], uniform(dice) < ONE_CENTRE)
+            copy_genes(storm.outsider if idea == replaced else genes[idea], genes[child])
+            mutate_at_random(dice, genes[child], EXCHANGE)
+        else:
+            (k, j), centres = draw_two(dice, len(clusters.centres)), uniform(dice) < TWO_CENTRES
+            one, other = _idea(dice, clusters, k, centres), _idea(dice, clusters, j, centres)
+            mother = storm.outsider if one == replaced else genes[one]
+            father = storm.outsider if other == replaced else genes[other]
+            first, last = draw_segment(dice, len(mother))
+            obx(mother, father, first, last, genes[child], coding.spare)
+        evaluate(model, work, coding, genes[child], storm.ideas.costs[child])
+    storm.ideas.size[0] = 2 * size
+
+
+@inner
+def _idea(dice: Dice, clusters: Clusters, k: int, is_centre: bool) -> int:
+    """The centre of a cluster, or any member. For an empty cluster, any individual."""
+    if is_centre and clusters.centres[k] != NONE:
+        return int(clusters.centres[k])
+    while True:
+        row = below(dice, len(clusters.of))
+        if clusters.of[row] == k or clusters.centres[k] == NONE:
+            return row
+
+
+@inner
+def _search_locally(model: Model, work: Work, coding: Coding, storm: Storm, child: int, limit: int) -> None:
+    """Insertions are judged by a random weighting of the objectives. The result stands unless the child covers it."""
+    ideas, workshop, draft = storm.ideas, storm.workshop, len(storm.ideas.genes) - 1
+    for column in range(1, len(workshop.weights) - 1):
+        workshop.weights[column] = math.log(1 - uniform(coding.dice)) ** 2 * storm.clusters.scales[column]
+    copy_genes(ideas.genes[child], ideas.genes[draft])
+    kept = remove_related(coding, workshop, ideas.genes[draft])
+    if insert_by_regret(model, work, coding, workshop, ideas.genes[draft], kept, limit):
+        evaluate(model, work, coding, ideas.genes[draft], ideas.costs[draft])
+        if not covers(ideas.costs, child, ideas.costs, draft):
+            copy_row(ideas, draft, ideas, child)

@@ -1,0 +1,48 @@
+"""NSGA-II (Deb et al. 2002) on the separator coding, with the operators of DMOTLBO."""
+
+from planners.algorithms.parameters import Nsga2Parameters
+from planners.algorithms.sequences.coding import Coding, Search, SequencePlanner, evaluate
+from planners.algorithms.sequences.operators import draw_segment, mutate_at_random, obx
+from planners.interface import Meter
+from planners.jit import kernel
+from planners.kernels.chance import below, uniform
+from planners.kernels.layout import Model, Work
+from planners.kernels.pareto import Ranking, new_ranking
+from planners.kernels.pools import Pool, copy_genes, survive, tournament
+from planners.kernels.reference import reference
+from planners.problem import Problem
+
+
+class Nsga2(SequencePlanner):
+    def __init__(self, **parameters: object) -> None:
+        self.settings = Nsga2Parameters.model_validate(parameters)
+        self.size = self.settings.population
+
+    def begin(self, problem: Problem, coding: Coding, population: Pool, meter: Meter) -> Search:
+        ranking, rates = new_ranking(2 * self.size), (float(self.settings.crossover), float(self.settings.mutation))
+        survive(population, self.size, ranking)
+        return Search(
+            population, lambda until: _evolve(problem.model, problem.work, coding, population, ranking, rates, until)
+        )
+
+
+@kernel
+def _evolve(
+    model: Model, work: Work, coding: Coding, pool: Pool, ranking: Ranking, rates: tuple[float, float], until: int
+) -> None:
+    model, work, coding = reference(model), reference(work), reference(coding)
+    pool, ranking = reference(pool), reference(ranking)
+    size, genes, dice, (crossover, mutation) = pool.size[0], pool.genes, coding.dice, rates
+    while coding.scorer.spent[0] < until:
+        for child in range(size, 2 * size):
+            mother, father = genes[tournament(dice, ranking, size)], genes[tournament(dice, ranking, size)]
+            if uniform(dice) < crossover:
+                first, last = draw_segment(dice, len(mother))
+                obx(mother, father, first, last, genes[child], coding.spare)
+            else:
+                copy_genes(mother, genes[child])
+            if uniform(dice) < mutation:
+                mutate_at_random(dice, genes[child], below(dice, 3))
+            evaluate(model, work, coding, genes[child], pool.costs[child])
+        pool.size[0] = 2 * size
+        survive(pool, size, ranking)
