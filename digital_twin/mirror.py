@@ -75,6 +75,7 @@ class Mirror:
         }
         # When each team's service began, by the serial of its orders.
         self.began: dict[int, float] = {}
+        self._abandoned: set[int] = set()
         self._open: dict[str, dict[int, _Progress]] = {site.id: {} for site in briefing.sites}
 
     def learn(self, news: News) -> list[str]:
@@ -101,6 +102,8 @@ class Mirror:
                     self._open.pop(target, None)
             case Skipped():
                 self.uavs[news.uav].done.add(news.order)
+                if self.sites[news.target].team:
+                    self._abandoned.add(news.order)
                 self._progress(news.target, news.period).attempts[news.uav] += news.reason not in _NOT_ITS_FAULT
                 return ["skip"]
         return []
@@ -139,6 +142,12 @@ class Mirror:
 
     def is_open(self, target: str, period: int) -> bool:
         return target in self._open and not self._progress(target, period).served
+
+    def has_fallen_through(self, order: Order) -> bool:
+        """Whether a member of its crew has skipped it, or was lost before its own part was done."""
+        crew = (self.uavs[name] for name in order.crew)
+        is_short = any(member.status.phase in LOST and order.serial not in member.done for member in crew)
+        return is_short or order.serial in self._abandoned
 
     def needs(self, time: float) -> Iterator[Need]:
         """The needs that are open at `time`, and the periodic ones still to come."""

@@ -91,7 +91,9 @@ class Projection:
         )
 
     def presume(self, order: Order) -> None:
-        self._presumed.setdefault((str(order.target), order.period), []).append(order)
+        """A member's part counts for nothing if its team is known to have fallen apart."""
+        if not self._mirror.has_fallen_through(order):
+            self._presumed.setdefault((str(order.target), order.period), []).append(order)
 
     def situation(self) -> Situation:
         needs = [left for need in self._mirror.needs(self.time) if (left := self._left_of(need))]
