@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from digital_twin.messages import (
+    IN_SORTIE,
     LOST,
     Command,
     Handover,
@@ -139,6 +140,11 @@ class Mirror:
     def _forgive(self, target: str) -> None:
         for progress in self._open.get(target, {}).values():
             progress.attempts.clear()
+
+    @property
+    def is_at_rest(self) -> bool:
+        """No need is open, and no UAV is out."""
+        return not self._open and all(record.status.phase not in IN_SORTIE for record in self.uavs.values())
 
     def is_open(self, target: str, period: int) -> bool:
         return target in self._open and not self._progress(target, period).served

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from digital_twin.mirror import Mirror
 from digital_twin.timing import Rank, Scheduler
 from scenarios.schema.command import Replan
 
@@ -15,17 +16,17 @@ class Triggers:
     """Gathers the causes of the next replan, and calls `replan(triggers, lines)`, which gives the time it takes."""
 
     def __init__(
-        self, rules: Replan, clock: Scheduler, horizon: float, replan: Callable[[list[str], list[int]], float]
+        self, rules: Replan, clock: Scheduler, mirror: Mirror, replan: Callable[[list[str], list[int]], float]
     ) -> None:
-        self._rules, self._clock, self._horizon, self._replan = rules, clock, horizon, replan
+        self._rules, self._clock, self._mirror, self._replan = rules, clock, mirror, replan
+        self._horizon = mirror.setting.horizon
         self._causes: dict[str, None] = {}
         self._lines: list[int] = []
         self._free_from = 0.0
-        self._is_queued = self._awaits_tick = False
+        self._is_queued = self._awaits_tick = self._is_ticking = False
         self._fruitless = dict.fromkeys(MOST_FRUITLESS, 0)
-        self._ticks = 0
-        if rules.every:
-            self._set_timer(rules.every)
+        self._ticks = 1
+        self.wind_timer()
 
     def notice(self, trigger: str, line: int) -> None:
         if self._fruitless.get(trigger, 0) >= MOST_FRUITLESS.get(trigger, math.inf):
@@ -36,21 +37,32 @@ class Triggers:
         elif self._rules.every and not self._awaits_tick:
             # The timer alone keeps no run alive, but news that waits for it does.
             self._awaits_tick = True
-            self._clock.at(self._ticks * self._rules.every, Rank.NEWS, lambda: None)
+            self.wind_timer()
+            self._clock.at(max(self._clock.now, self._ticks * self._rules.every), Rank.NEWS, lambda: None)
 
     def see_progress(self) -> None:
         self._fruitless = dict.fromkeys(MOST_FRUITLESS, 0)
 
-    def _set_timer(self, every: float) -> None:
-        self._ticks += 1
-        if self._ticks * every <= self._horizon:
-            self._clock.at(self._ticks * every, Rank.NEWS, lambda: self._tick(every), vital=False)
+    def wind_timer(self) -> None:
+        """Set the timer for its next beat, unless it is set or has nothing to do. News may give it something."""
+        every, now = self._rules.every, self._clock.now
+        if every and not self._is_ticking and self._wants_tick:
+            self._ticks = max(self._ticks, math.ceil(now / every - 1e-9))
+            if self._ticks * every <= self._horizon:
+                self._is_ticking = True
+                self._clock.at(max(now, self._ticks * every), Rank.NEWS, self._tick, vital=self._horizon < math.inf)
 
-    def _tick(self, every: float) -> None:
-        if self._awaits_tick or self._fruitless["every"] < MOST_FRUITLESS["every"]:
-            self._request("every", vital=self._awaits_tick)
-        self._awaits_tick = False
-        self._set_timer(every)
+    @property
+    def _wants_tick(self) -> bool:
+        return self._awaits_tick or (self._fruitless["every"] < MOST_FRUITLESS["every"] and not self._mirror.is_at_rest)
+
+    def _tick(self) -> None:
+        self._is_ticking = False
+        if self._wants_tick:
+            self._request("every", vital=self._awaits_tick or self._horizon < math.inf)
+            self._awaits_tick = False
+            self._ticks += 1
+            self.wind_timer()
 
     def _request(self, cause: str, *, vital: bool = True) -> None:
         self._causes[cause] = None

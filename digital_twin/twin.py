@@ -49,7 +49,7 @@ class Twin:
         self._link, self._rules, self._staff = link, rules, staff
         self._clock, self._record, self._send = clock, record, send
         self._dispatcher = Dispatcher()
-        self._triggers = Triggers(rules, clock, briefing.setting.horizon, self._replan) if staff.later else None
+        self._triggers = Triggers(rules, clock, self.mirror, self._replan) if staff.later else None
         self._has_unassigned = False
         # A measured latency is known only afterwards, so the twin expects it to be as long as the last.
         self._latency = 0.0 if rules.latency == "measured" else rules.latency
@@ -73,6 +73,8 @@ class Twin:
             for trigger in triggers:
                 if trigger != "landing" or self._has_unassigned:
                     self._triggers.notice(trigger, line)
+        if self._triggers:
+            self._triggers.wind_timer()
 
     def _replan(self, triggers: list[str], lines: list[int]) -> float:
         now, number = self._clock.now, len(self.planning_seconds)
