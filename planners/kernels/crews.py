@@ -20,6 +20,10 @@ from planners.kernels.layout import NONE, OK, Model, Record, Work
 from planners.paths.ways import intercept
 from scenarios.setting import Point
 
+# In minutes. `_ON_TIME` is the evaluator's own allowance for a meeting.
+_WORTH_WAITING, _ON_TIME = 1e-6, 1e-7
+_HALVINGS = 10
+
 
 @inline
 def position(model: Model, t: int, time: float) -> Point:
@@ -92,21 +96,18 @@ def convene(model: Model, work: Work, cautious: bool) -> tuple[int, int]:
     tally["mark"] = tally["rows"]
     for member in range(tally["crew"]):
         save(work, work.crew[member]["uav"])
-    finder = _find_meeting(model, work)
-    verdict, member = _find_start(model, work) if tally["meet"] < math.inf else (at.UNREACHABLE, 0)
-    if verdict == OK:
-        verdict, member = _serve_together(model, work, finder, cautious)
-    if verdict != OK:
-        undo(work)
-    return verdict, member
+    finder, latest = _find_meeting(model, work)
+    if finder != NONE and work.crew[finder]["open"] and latest > tally["meet"] + _WORTH_WAITING:
+        return _time_meeting(model, work, finder, latest, cautious)
+    return _try_meeting(model, work, finder, tally["meet"], cautious)
 
 
 @inner
-def _find_meeting(model: Model, work: Work) -> int:
-    """Settle when a moving target stops, and give the member who stops it."""
+def _find_meeting(model: Model, work: Work) -> tuple[int, float]:
+    """Settle how soon a moving target stops. Gives the member who stops it, and the meeting that needs no wait."""
     tally, first = work.tally[0], work.crew[0]
     task = model.tasks[first["task"]]
-    tally["meet"], finder = 0.0, NONE
+    tally["meet"], finder, latest = 0.0, NONE, task["opens"]
     if task["node"] == NONE:
         known = work.meetings[task["site"]]["time"]
         tally["meet"] = known if known < math.inf else first["meet"]
@@ -116,8 +117,58 @@ def _find_meeting(model: Model, work: Work) -> int:
             arrival = approach(model, work, entry, entry["not_before"], math.inf)[1]
             if arrival < tally["meet"]:
                 tally["meet"], finder = arrival, member
+            if arrival < math.inf:
+                latest = max(latest, arrival)
         undo(work)
-    return finder
+    return finder, latest
+
+
+@inner
+def _time_meeting(model: Model, work: Work, finder: int, latest: float, cautious: bool) -> tuple[int, int]:
+    """Stopping a target early means waiting beside it, and meeting it late lets it drift.
+
+    The late meeting is preferred unless it puts the service off. If one is too long a wait and the other too long
+    a way, a time between them is sought.
+    """
+    tally = work.tally[0]
+    earliest = tally["meet"]
+    verdict = _find_start(model, work)[0]
+    undo(work)
+    if verdict == OK and work.candidates[work.crew[finder]["uav"]]["take_off"] == math.inf:
+        return _try_meeting(model, work, finder, earliest, cautious)
+    is_late_first = latest <= tally["start"] + at.SLACK
+    first = _try_meeting(model, work, finder, latest if is_late_first else earliest, cautious)
+    if first[0] == OK:
+        return first
+    second = _try_meeting(model, work, finder, earliest if is_late_first else latest, cautious)
+    if second[0] == OK:
+        return second
+    early, late = (second, first) if is_late_first else (first, second)
+    for _ in range(_HALVINGS if _is_drained(early[0]) and not _is_drained(late[0]) else 0):
+        middle = (earliest + latest) / 2
+        verdict, member = _try_meeting(model, work, finder, middle, cautious)
+        if verdict == OK:
+            return verdict, member
+        earliest, latest = (middle, latest) if _is_drained(verdict) else (earliest, middle)
+    return late if late[0] > early[0] else early
+
+
+@inline
+def _is_drained(verdict: int) -> bool:
+    return verdict in (at.OVER_ENDURANCE, at.OVER_BATTERY)
+
+
+@inner
+def _try_meeting(model: Model, work: Work, finder: int, meet: float, cautious: bool) -> tuple[int, int]:
+    work.tally[0]["meet"] = meet
+    verdict, member = _find_start(model, work) if meet < math.inf else (at.UNREACHABLE, 0)
+    if verdict == OK and finder != NONE and work.candidates[work.crew[finder]["uav"]]["arrival"] > meet + _ON_TIME:
+        verdict, member = at.UNREACHABLE, finder
+    if verdict == OK:
+        verdict, member = _serve_together(model, work, finder, cautious)
+    if verdict != OK:
+        undo(work)
+    return verdict, member
 
 
 @inner
@@ -156,8 +207,9 @@ def _serve_together(model: Model, work: Work, finder: int, cautious: bool) -> tu
         entry = work.crew[member]
         u, not_before = entry["uav"], entry["not_before"]
         flight, candidate = work.flights[u], work.candidates[u]
-        if entry["open"] and member != finder and candidate["take_off"] < math.inf:
-            not_before = candidate["take_off"] + tally["start"] - candidate["arrival"]
+        if entry["open"] and candidate["take_off"] < math.inf:
+            due = tally["meet"] if member == finder else tally["start"]
+            not_before = candidate["take_off"] + due - candidate["arrival"]
         if cautious and flight["closed"] and _was_aloft(work, entry):
             return at.SORTIE_CLOSED, member
         merged = _was_aloft(work, entry) and flight["need"] == task["need"] and entry["via_from"] == entry["via_to"]
