@@ -8,8 +8,9 @@ from msgspec.structs import replace
 
 from planners.paths.airspace import airspace
 from planners.plan import Landing, Plan, Step, Stop
+from planners.portions import Load, fit, refine
 from planners.situation import Need, Situation, UavState
-from scenarios.goods import LOOSE, Catalogue, Goods, common, share_of, tidy, without
+from scenarios.goods import Catalogue, Goods, common, share_of, without
 from scenarios.setting import Point
 
 _MOST_LOADS = 5000
@@ -52,7 +53,7 @@ def cut(situation: Situation, flown: Plan) -> tuple[list[Task], Plan]:
     """The tasks, and `flown` restated in them. The loads that it has planned stay whole, so that it can go on."""
     needs = {need.key: need for need in situation.needs}
     left = {key: (need.demand, need.pickup) for key, need in needs.items()}
-    loads: dict[tuple[str, int], list[tuple[Goods, Goods]]] = {key: [] for key in needs}
+    loads: dict[tuple[str, int], list[Load]] = {key: [] for key in needs}
     routes: dict[str, list[Step]] = {}
     for state in situation.uavs:
         route = routes[state.id] = []
@@ -71,27 +72,36 @@ def cut(situation: Situation, flown: Plan) -> tuple[list[Task], Plan]:
                 left[key] = without(left[key][0], amount), without(left[key][1], pickup)
                 loads[key].append((amount, pickup))
                 route.append(Stop(step.target, amount, pickup, key[1], step.not_before))
-    tasks = [task for key, need in needs.items() for task in _tasks_of(need, loads[key], left[key], situation)]
+    fresh = [list(_loads(*left[key], need, situation)) if _is_split(need) else [] for key, need in needs.items()]
+    whole = [
+        load
+        for key, need in needs.items()
+        for load in (loads[key] if _is_split(need) else [(need.demand, need.pickup)])
+    ]
+    portions = zip(needs.values(), refine(fresh, whole, situation), strict=True)
+    tasks = [task for need, theirs in portions for task in _tasks_of(need, loads[need.key] + theirs, situation)]
     return tasks, Plan(routes)
 
 
-def _tasks_of(
-    need: Need, planned: list[tuple[Goods, Goods]], left: tuple[Goods, Goods], situation: Situation
-) -> Iterator[Task]:
+def _is_split(need: Need) -> bool:
+    return need.site.split and bool(need.demand or need.pickup)
+
+
+def _tasks_of(need: Need, loads: list[Load], situation: Situation) -> Iterator[Task]:
     site = need.site
     opens, priority = site.appeared, site.priority
     if site.region is not None:
         opens, priority = situation.setting.regions[site.region].opening(need.period, site.appeared)
     elif site.window:
         opens = max(opens, site.window[0])
-    if not site.split or not (need.demand or need.pickup):
+    if not _is_split(need):
         yield Task(need, need.demand, need.pickup, 1.0, opens, priority)
         return
-    for amount, pickup in [*planned, *_loads(*left, need, situation)]:
+    for amount, pickup in loads:
         yield Task(need, amount, pickup, share_of(amount, pickup, site.demand, site.pickup), opens, priority)
 
 
-def _loads(demand: Goods, pickup: Goods, need: Need, situation: Situation) -> Iterator[tuple[Goods, Goods]]:
+def _loads(demand: Goods, pickup: Goods, need: Need, situation: Situation) -> Iterator[Load]:
     if not (demand or pickup):
         return
     catalogue = situation.setting.catalogue
@@ -145,23 +155,9 @@ def _hold(state: UavState, need: Need, situation: Situation) -> _Hold | None:
     return _Hold(mass, uav.volume, uav.stock)
 
 
-def _fit_both(demand: Goods, pickup: Goods, hold: _Hold, catalogue: Catalogue) -> tuple[Goods, Goods]:
+def _fit_both(demand: Goods, pickup: Goods, hold: _Hold, catalogue: Catalogue) -> Load:
     if hold.stock is None:
-        return _fit(demand, hold.mass, hold.volume, catalogue), _fit(pickup, hold.mass, hold.volume, catalogue)
+        return fit(demand, hold.mass, hold.volume, catalogue), fit(pickup, hold.mass, hold.volume, catalogue)
     amount = common(demand, hold.stock)
     kept = without(hold.stock, amount)
-    return amount, _fit(pickup, hold.mass - catalogue.mass(kept), hold.volume - catalogue.volume(kept), catalogue)
-
-
-def _fit(goods: Goods, mass: float, volume: float, catalogue: Catalogue) -> Goods:
-    """As much of `goods` as fits: whole items first, then loose goods at their own density."""
-    taken: Goods = {}
-    for kind in [kind for kind in goods if kind not in LOOSE]:
-        unit_mass, unit_volume = catalogue.units[kind]
-        fits = min(mass / unit_mass if unit_mass else math.inf, volume / unit_volume if unit_volume else math.inf)
-        taken[kind] = goods[kind] if fits + 1e-9 >= goods[kind] else float(max(0, math.floor(fits + 1e-9)))
-        mass, volume = mass - taken[kind] * unit_mass, volume - taken[kind] * unit_volume
-    rooms = {kind: room for kind, room in zip(LOOSE, (mass, volume), strict=True) if kind in goods}
-    for kind in rooms:
-        taken[kind] = goods[kind] * min(1.0, *(room / goods[other] for other, room in rooms.items()))
-    return tidy(taken)
+    return amount, fit(pickup, hold.mass - catalogue.mass(kept), hold.volume - catalogue.volume(kept), catalogue)
