@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from digital_twin.messages import Handover, Served, TargetNews
-from scenarios.goods import share_of, total
+from scenarios.goods import Goods, share_of, total
 from scenarios.setting import Setting
 from scenarios.sites import Site
 from sim.log.events import PeriodBegins, Unserved
@@ -45,6 +45,7 @@ class NeedLedger:
         elif "cancellation" in news.changes:
             self.cancelled += 1
             for need in self._open.pop(site.id).values():
+                self._price_loads(need, min(news.t, need.ends))
                 self._settle(need, news.t)
                 self.sums["unserved_weight"] += self._outstanding(need, need.ends) if need.ends <= news.t else 0.0
         elif {"priority", "demand", "window"} & set(news.changes):
@@ -65,17 +66,14 @@ class NeedLedger:
     def note_handover(self, handover: Handover) -> None:
         site = self.site_at(handover.target, handover.began)
         if site.split and (site.demand or site.pickup):
-            need = self._open[site.id][handover.period]
-            need.loads.append(handover)
-            self._price(
-                need, handover.began, share_of(handover.delivered, handover.collected, site.demand, site.pickup)
-            )
+            self._open[site.id][handover.period].loads.append(handover)
 
     def note_served(self, served: Served) -> None:
         need = self._open[served.target].pop(served.period)
         self.served += 1
         if not need.loads:
             self._price(need, served.began, 1.0)
+        self._price_loads(need, served.t)
         self._settle(need, served.t if need.loads else served.began)
 
     def note_unserved(self, event: Unserved) -> None:
@@ -89,6 +87,7 @@ class NeedLedger:
                 window = self._history[target][-1][1].window
                 least = max(need.opens, window[0] if window else 0.0) + _LEAST_CHARGE
                 until = min(ended, horizon) if not complete else horizon if horizon < math.inf else max(least, ended)
+                self._price_loads(need, need.ends)
                 self._settle(need, until)
                 self.sums["unserved_weight"] += self._outstanding(need, math.inf)
                 if not complete and need.ends > ended:
@@ -106,6 +105,17 @@ class NeedLedger:
         delivered, collected = total(load.delivered for load in loads), total(load.collected for load in loads)
         share = 1 - share_of(delivered, collected, site.demand, site.pickup) if loads else 1.0
         return share * self.setting.weights[need.priority or site.priority]
+
+    def _price_loads(self, need: _Need, time: float) -> None:
+        """Each load's share is of the demand as it stood in the end, so that a met need's shares add up to one."""
+        site, priced = self.site_at(need.target, time), 0.0
+        delivered: Goods = {}
+        collected: Goods = {}
+        for load in sorted(need.loads, key=lambda load: load.began):
+            delivered, collected = total([delivered, load.delivered]), total([collected, load.collected])
+            met = share_of(delivered, collected, site.demand, site.pickup)
+            self._price(need, load.began, met - priced)
+            priced = met
 
     def _settle(self, need: _Need, until: float) -> None:
         until = min(until, need.ends)
