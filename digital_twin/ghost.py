@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
-from digital_twin.loading import manifest
+from digital_twin.loading import manifest, still_to_do
 from digital_twin.messages import IN_SORTIE, Order
 from digital_twin.mirror import UavRecord
 from planners.situation import UavState
@@ -40,7 +40,7 @@ class Ghost:
     def obey(self, orders: tuple[Order, ...]) -> None:
         gone = self._record.done | {order.serial for order in self.presumed}
         head = self.orders[:1]
-        self.orders = [order for order in orders if order.serial not in gone]
+        self.orders = still_to_do(orders, gone, None if self.base else self.goods)
         self.passed = self.passed if self.orders[:1] == head else 0
         self.awaits_team = False
         if not self.orders:

@@ -1,11 +1,11 @@
 """What a UAV takes aboard for its orders. The UAV and the twin both go by this rule."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from itertools import takewhile
 
 from digital_twin.messages import Order
-from scenarios.goods import LOOSE, Goods, tidy, total
+from scenarios.goods import LOOSE, Goods, covers, tidy, total, without
 from scenarios.setting import Setting, Uav
 
 _ROUNDING = 1e-7
@@ -14,6 +14,28 @@ _ROUNDING = 1e-7
 def sortie_of(orders: Iterable[Order]) -> list[Order]:
     """The stops before the next landing."""
     return list(takewhile(lambda order: order.base is None, orders))
+
+
+def still_to_do(orders: Iterable[Order], done: Container[int], aboard: Goods | None) -> list[Order]:
+    """The orders that are not `done`, for a UAV that has these goods `aboard`, or None at a base.
+
+    A landing that it has already made is made again if a stop behind it needs goods that the UAV did not load then.
+    """
+    left: list[Order] = []
+    passed: Order | None = None
+    for order in orders:
+        if order.serial in done:
+            passed = order if order.base else passed
+            continue
+        if order.base:
+            aboard = None
+        elif aboard is not None and covers(aboard, order.amount):
+            aboard = without(aboard, order.amount)
+        elif aboard is not None and passed:
+            left.append(passed)
+            aboard = None
+        left.append(order)
+    return left
 
 
 def manifest(uav: Uav, orders: Iterable[Order], setting: Setting) -> Goods:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from digital_twin.loading import still_to_do
 from digital_twin.messages import (
     IN_SORTIE,
     LOST,
@@ -51,7 +52,10 @@ class UavRecord:
         serials = [order.serial for order in followed]
         first = serials.index(self.status.order) if self.status.order in serials else len(serials)
         self.done.update(serials[:first])
-        return [order for order in followed[first:] if order.serial not in self.done]
+        # A landing that it says it is making may be one that it has made before.
+        landing = [order for order in followed[first : first + 1] if order.base]
+        aboard = self.status.goods if self.status.phase in IN_SORTIE and not landing else None
+        return landing + still_to_do(followed[first + len(landing) :], self.done, aboard)
 
     def coming(self) -> list[Command]:
         return [command for command in self.commands if command.plan > self.status.plan]

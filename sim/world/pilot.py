@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import simpy
 
-from digital_twin.loading import sortie_of
+from digital_twin.loading import sortie_of, still_to_do
 from digital_twin.messages import LOST, Command, Order, Phase, Received, Skipped, Status
 from digital_twin.timing import Rank
 from scenarios.setting import Point, Uav
@@ -72,7 +72,7 @@ class Pilot:
         if self._inbox is None:
             return
         before, self.plan = self.orders, self._inbox.plan
-        self.orders = [order for order in self._inbox.orders if order.serial not in self._done]
+        self.orders = still_to_do(self._inbox.orders, self._done, None if self.body.base else self.body.goods)
         self._inbox = None
         if self.orders[:1] != before[:1]:
             is_same_target = bool(before and self.orders) and before[0].target == self.orders[0].target

@@ -32,3 +32,11 @@ def test_a_member_that_is_lost_after_its_part_does_not_undo_the_service(fly):
     script = [{"time": 13, "uav": "c-1", "fail": True}]
     run = fly(mission(target("a", 10, team=TEAM), fleet=[FLEET[0], FLEET[1] | {"count": 2}], events=script))
     assert (starts(run), run.metrics["served"], run.metrics["sorties"]) == ({"a": 10}, 1, 2)
+
+
+def test_a_uav_ahead_of_the_twin_lands_again_for_goods_that_it_did_not_load(fly):
+    targets = target("a", 8, demand=5, split=True), target("b", 0, 8, demand=2, appears=5)
+    run = fly(mission(*targets, uav={"payload": 2}, twin={"delay": 10, "predict": False}))
+    assert (run.metrics["served"], reasons(run)) == (2, {})
+    # Three loads for a and one for b, each a sortie of 16 km.
+    assert run.metrics["distance"] == pytest.approx(64)
