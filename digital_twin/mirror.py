@@ -25,7 +25,8 @@ from scenarios.sites import Hazard, Site
 
 # A UAV that has given up on a need this often, with no news to explain it, is not sent there again.
 MOST_ATTEMPTS = 5
-_NOT_ITS_FAULT = frozenset({"closed", "released"})
+# What a skip counts for, if not for one attempt. A vain wait costs a whole team its sorties, and tends to recur.
+_ATTEMPTS = {"closed": 0, "released": 0, "waited_too_long": 3}
 _TRIGGERS = {"appeared": "new_target", "detected": "new_target", "stopped": None, "position": None}
 
 
@@ -109,7 +110,7 @@ class Mirror:
                 self.uavs[news.uav].done.add(news.order)
                 if self.sites[news.target].team:
                     self._abandoned.add(news.order)
-                self._progress(news.target, news.period).attempts[news.uav] += news.reason not in _NOT_ITS_FAULT
+                self._progress(news.target, news.period).attempts[news.uav] += _ATTEMPTS.get(news.reason, 1)
                 return ["skip"]
         return []
 

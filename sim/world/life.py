@@ -5,6 +5,8 @@ from copy import copy
 
 from digital_twin.loading import manifest
 from digital_twin.messages import IN_SORTIE, Order, Shed
+from sim.world.airframe import Airframe
+from sim.world.muster import team_take_off
 from sim.world.navigator import find_home, find_way
 from sim.world.pilot import Lost, Pilot, Process
 from sim.world.safety import can_fly
@@ -38,13 +40,27 @@ def load(pilot: Pilot) -> Process[None]:
                 pilot.begin("idle", begins)
             yield from pilot.pause(begins)
         elif (yield from _use_pad(pilot, base.id, base.loading)):
-            while (order := _first_order(pilot, 0.0)) and clock.now < order.not_before - 1e-9:
-                pilot.begin("loaded", order.not_before)
-                yield from pilot.pause(order.not_before)
+            while (order := _first_order(pilot, 0.0)) and clock.now < (leaves := _take_off_time(pilot, order)) - 1e-9:
+                pilot.begin("loaded", leaves)
+                yield from pilot.pause(leaves)
             if order:
                 pilot.body.settle(clock.now)
                 pilot.body.take_off(manifest(pilot.uav, pilot.orders, pilot.world.setting))
                 return
+
+
+def _take_off_time(pilot: Pilot, order: Order) -> float:
+    if not order.crew or pilot.clock.now < order.not_before - 1e-9:
+        return order.not_before
+    km = find_way(pilot.world.ways, pilot.body.at, order, 0).km
+    return team_take_off(pilot, order, pilot.judge(order, km, body=_taken_off(pilot)).latest_start)
+
+
+def _taken_off(pilot: Pilot) -> Airframe:
+    """Its body as it would be if it left now."""
+    body = copy(pilot.body)
+    body.take_off(manifest(pilot.uav, pilot.orders, pilot.world.setting))
+    return body
 
 
 def _use_pad(pilot: Pilot, base: str, loading: float) -> Process[bool]:
@@ -73,8 +89,7 @@ def _first_order(pilot: Pilot, delay: float) -> Order | None:
     pilot.read_orders()
     world, uav = pilot.world, pilot.uav
     while pilot.orders:
-        order, body = pilot.orders[0], copy(pilot.body)
-        body.take_off(manifest(uav, pilot.orders, world.setting))
+        order, body = pilot.orders[0], _taken_off(pilot)
         km = math.inf if world.ways.forbids(body.at) else find_way(world.ways, body.at, order, 0).km
         reason: str | None
         if body.sorties > uav.sorties:

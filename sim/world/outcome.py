@@ -38,8 +38,11 @@ def unserved_needs(world: World, *, replans: bool) -> Iterator[Unserved]:
             reason = own[name]
         elif not replans and (world.mission.scenario.planner.is_fixed or target.site.appeared > 0):
             reason = "horizon" if name in _routed(world) and setting.horizon < math.inf else "not_planned"
+            reason = "team_not_gathered" if target.was_waited_at else reason
         elif of_survivors[name]:
             reason = of_survivors[name]
+        elif target.was_waited_at:
+            reason = "team_not_gathered"
         elif may_skip:
             reason = "not_worthwhile"
         elif target.site.start_limits(setting.windows)[1] < math.inf:

@@ -89,6 +89,7 @@ class Pilot:
     def skip(self, reason: str) -> None:
         order = self.orders[0]
         if order.target:
+            self.world.targets[order.target].was_waited_at |= reason == "waited_too_long"
             self.post(Skipped(self.clock.now, self.uav.id, order.target, order.serial, reason, order.period), False)
         self.tick_off()
 

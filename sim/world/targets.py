@@ -35,6 +35,8 @@ class Target:
         self.site, self.is_hidden = script.site, script.hidden
         self.need: OpenNeed | None = None
         self.has_appeared = self.is_cancelled = self.is_stopped = False
+        # Whether a UAV has given up waiting here for the rest of its team.
+        self.was_waited_at = False
         self._world, self._turns = world, list(script.turns)
         self._turning: Alarm | None = None
         self._services = 0

@@ -33,10 +33,12 @@ def test_a_cancellation_releases_those_who_wait(fly):
 
 
 def test_a_member_waits_only_as_long_as_it_can_still_get_home(fly):
-    """The carrier queues behind it for the pad, and comes 30 minutes later than planned."""
-    fleet = RELAY | {"endurance": 45}, CARRIER
-    run = fly(team_mission(fleet=fleet, base={"loading": 30, "pads": 1}, planner=fixed(r=["a"], c=["a"])))
-    assert skips(run)[0] == (pytest.approx(55), "r", "waited_too_long")
+    """At its own base the carrier queues behind another UAV, and comes 30 minutes later than planned."""
+    fleet = RELAY | {"endurance": 45}, CARRIER | {"id": "other", "base": "far"}, CARRIER | {"base": "far"}
+    scenario = team_mission(fleet=fleet, base={"loading": 30}, planner=fixed(r=["a"], c=["a"], other=["b"]))
+    scenario["bases"].append({"id": "far", "at": [20, 0], "loading": 30, "pads": 1})
+    scenario["targets"].append(target("b", 21))
+    assert skips(fly(scenario))[0] == (pytest.approx(55), "r", "waited_too_long")
 
 
 def test_a_lost_member_is_replaced(fly):
