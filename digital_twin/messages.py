@@ -88,12 +88,16 @@ class Shed(Event, frozen=True, tag="shed"):
 
 
 class TargetNews(Event, frozen=True, tag="target"):
-    """A target as it now is. News of a `hidden` one is logged but not sent."""
+    """A target as it now is. News of a `hidden` one is logged but not sent.
+
+    A cancellation that had to wait for a service to end was `asked` for earlier.
+    """
 
     changes: tuple[Change, ...]
     site: Site
     hidden: bool = False
     by: str | None = None
+    asked: float | None = None
 
 
 class ThreatNews(Event, frozen=True, tag="threat"):

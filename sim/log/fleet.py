@@ -49,7 +49,7 @@ class FleetLedger:
             account.began, account.flying, account.peak_mass, account.peak_volume = status.t, 0.0, 0.0, 0.0
         if status.phase in IN_SORTIE or before.phase in IN_SORTIE:
             self._book_overload(account, status)
-        if status.phase == "landed":
+        if status.phase in ("landed", "stranded"):
             self.last_landing = status.t
         self.lost += status.phase in LOST
         account.status = status

@@ -44,10 +44,11 @@ class NeedLedger:
             self._begin(site, region.period_at(news.t) if region else 0)
         elif "cancellation" in news.changes:
             self.cancelled += 1
+            asked = news.t if news.asked is None else news.asked
             for need in self._open.pop(site.id).values():
                 self._price_loads(need, min(news.t, need.ends))
-                self._settle(need, news.t)
-                self.sums["unserved_weight"] += self._outstanding(need, need.ends) if need.ends <= news.t else 0.0
+                self._settle(need, asked)
+                self.sums["unserved_weight"] += self._outstanding(need, need.ends) if need.ends <= asked else 0.0
         elif {"priority", "demand", "window"} & set(news.changes):
             self._history[site.id].append((news.t, site))
         if news.changes != ("position",):

@@ -9,8 +9,11 @@ from sim.world.airframe import Airframe
 from sim.world.muster import team_take_off
 from sim.world.navigator import find_home, find_way
 from sim.world.pilot import Lost, Pilot, Process
-from sim.world.safety import can_fly
+from sim.world.safety import ROUNDING, can_fly, longest_hold
 from sim.world.visit import fly_along, visit
+
+# The minutes that a UAV waits for a way home. It cannot know whether a zone will ever be lifted.
+_PATIENCE = 60.0
 
 
 def live(pilot: Pilot) -> Process[None]:
@@ -119,8 +122,9 @@ def return_to_base(pilot: Pilot) -> Process[None]:
     body, world, now = pilot.body, pilot.world, pilot.clock.now
     homing = find_home(body, pilot.landing(), pilot.passed, now, world.ways, world.setting)
     if homing is None:
-        yield from _force_landing(pilot)
+        yield from _bide(pilot)
         return
+    pilot.cut_off = None
     if homing.sheds:
         pilot.post(Shed(now, pilot.uav.id, body.goods), False)
         body.goods = {}
@@ -133,16 +137,23 @@ def return_to_base(pilot: Pilot) -> Process[None]:
             pilot.tick_off()
 
 
-def _force_landing(pilot: Pilot) -> Process[None]:
-    """Outside any zone, if it can get that far."""
-    body = pilot.body
+def _bide(pilot: Pilot) -> Process[None]:
+    """With no way home: leave any zone, wait a while for a way to open, and then make a forced landing."""
+    body, now = pilot.body, pilot.clock.now
+    pilot.cut_off = now if pilot.cut_off is None else pilot.cut_off
     edge = pilot.world.ways.way_out(body.at)
-    km = math.dist(body.at, edge)
-    if km == 0 or not can_fly(body, 0.0, km, body.cargo_mass):
-        raise Lost("stranded")
-    arrival = pilot.clock.now + km / pilot.uav.km_per_minute
-    pilot.begin("flying", arrival, edge)
-    yield from pilot.pause(arrival)
+    if km := math.dist(body.at, edge):
+        if not can_fly(body, 0.0, km, body.cargo_mass):
+            raise Lost("stranded")
+        until = now + km / pilot.uav.km_per_minute
+        pilot.begin("flying", until, edge)
+    else:
+        nearest = min(math.dist(body.at, base.at) for base in pilot.world.setting.bases.values())
+        until = min(pilot.cut_off + _PATIENCE, now + longest_hold(body, nearest))
+        if until <= now + ROUNDING:
+            raise Lost("stranded")
+        pilot.begin("holding", until)
+    yield from pilot.pause(until)
 
 
 def recharge(pilot: Pilot) -> Process[None]:

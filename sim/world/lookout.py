@@ -33,8 +33,6 @@ class Lookout:
     def watch(self, body: Airframe) -> None:
         """Set an alarm for the first sighting of the phase that `body` is in."""
         name, now = body.uav.id, self._clock.now
-        if not body.uav.detection_radius:
-            return
         self._watchers[name] = body
         if alarm := self._alarms.pop(name, None):
             alarm.cancel()

@@ -42,6 +42,8 @@ class Pilot:
         self.gathering: Order | None = None
         self.service: Service | None = None
         self.is_failing = False
+        # Since when it has had no way home.
+        self.cut_off: float | None = None
         self._rank = rank
         self._done: set[int] = set()
         self._inbox: Command | None = None

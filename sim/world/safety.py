@@ -87,3 +87,16 @@ def can_fly(body: Airframe, hold: float, km: float, cargo_mass: float) -> bool:
         and body.aloft + minutes <= uav.endurance + 2 * ROUNDING
         and body.energy + uav.wh_per_minute(cargo_mass) * (minutes - 2 * ROUNDING) <= uav.battery
     )
+
+
+def longest_hold(body: Airframe, km: float) -> float:
+    """The minutes that it can wait where it is and still fly `km`."""
+    uav = body.uav
+    if not can_fly(body, 0.0, km, body.cargo_mass):
+        return 0.0
+    if uav.lands_at_targets:
+        return math.inf
+    minutes = uav.endurance - body.aloft
+    if uav.battery < math.inf:
+        minutes = min(minutes, (uav.battery - body.energy) / uav.wh_per_minute(body.cargo_mass))
+    return minutes - km / uav.km_per_minute

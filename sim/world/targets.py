@@ -40,7 +40,7 @@ class Target:
         self._world, self._turns = world, list(script.turns)
         self._turning: Alarm | None = None
         self._services = 0
-        self._is_cancel_due = False
+        self._cancel_asked: float | None = None
 
     @cached_property
     def _post(self) -> "Post":
@@ -53,7 +53,7 @@ class Target:
 
     @property
     def open_need(self) -> OpenNeed | None:
-        return self.need if self.need and not (self.need.is_met or self.is_cancelled or self._is_cancel_due) else None
+        return self.need if self.need and not self.need.is_met and self._cancel_asked is None else None
 
     def left(self, need: OpenNeed) -> tuple[Goods, Goods]:
         """The demand and the pickup that no service has taken on."""
@@ -97,11 +97,12 @@ class Target:
             self._turning.cancel()
 
     def change(self, values: dict[str, Any], at: Point | None, drift: Point | None) -> None:
-        """A scripted change. A jump keeps a drift, but ends a track."""
+        """A scripted change. A jump keeps a drift, but ends a track. Once reached, it can jump but not drift."""
         if not self.is_live:
             return
         changes: list[Any] = list(values)
-        if (at or drift) and not self.is_stopped:
+        drift = None if self.is_stopped else drift
+        if at or drift:
             now = max(self._world.clock.now, self.site.appeared)
             kept = STILL if self._turns else self.site.drift
             values |= {"at": at or self.site.position(now), "since": now, "drift": drift or kept}
@@ -116,13 +117,14 @@ class Target:
 
     def cancel(self) -> None:
         """A service under way is finished first."""
-        self._is_cancel_due = True
+        now = self._world.clock.now
+        asked = self._cancel_asked = now if self._cancel_asked is None else self._cancel_asked
         if self.is_live and not self._services:
             self.is_cancelled = True
             self._leave_track()
             self._world.lookout.forget(self.site.id)
             if self.has_appeared:
-                self._tell(("cancellation",))
+                self._tell(("cancellation",), asked=asked if asked < now else None)
 
     def detect(self, uav: str) -> None:
         self.is_hidden = False
@@ -158,7 +160,7 @@ class Target:
         has_received = bool(need.delivered or need.collected or not broken)
         if is_whole or (has_received and not need.promised and self._is_split_and_met(need)):
             self._meet(need, began, post)
-        if self._is_cancel_due:
+        if self._cancel_asked is not None:
             self.cancel()
 
     def _is_split_and_met(self, need: OpenNeed) -> bool:
@@ -168,8 +170,10 @@ class Target:
         need.is_met = True
         post(Served(self._world.clock.now, self.site.id, began, need.period), False)
 
-    def _tell(self, changes: tuple[Change, ...], *, sends: bool = True, by: str | None = None) -> None:
-        news = TargetNews(self._world.clock.now, changes, self.site, self.is_hidden, by)
+    def _tell(
+        self, changes: tuple[Change, ...], *, sends: bool = True, by: str | None = None, asked: float | None = None
+    ) -> None:
+        news = TargetNews(self._world.clock.now, changes, self.site, self.is_hidden, by, asked)
         if self.is_hidden or not sends:
             self._world.record(news)
         else:

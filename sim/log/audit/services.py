@@ -74,7 +74,8 @@ class ServiceAudit:
         is_continuous = math.dist(before.position(news.t), site.position(news.t)) <= TOLERANCE
         if news.t not in scripted and not (is_unchanged and is_continuous):
             yield "changes without cause"
-        if "cancellation" in news.changes and not any(time <= news.t for time in scripted):
+        asked = news.t if news.asked is None else news.asked
+        if "cancellation" in news.changes and not any(time <= asked <= news.t for time in scripted):
             yield "is cancelled without cause"
         if "detected" in news.changes:
             status = self._statuses[str(news.by)]
