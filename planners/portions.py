@@ -69,9 +69,9 @@ def _sorties(state: UavState, needs: Sequence[Need], situation: Situation) -> in
 
 
 def _packs(sizes: Sequence[float], rooms: Sequence[float]) -> bool:
-    """First fit, largest first."""
-    free = sorted(rooms)
-    for size in sorted(sizes, reverse=True):
+    """First fit, largest first. What no hold could ever take is no reason to cut the rest."""
+    free, largest = sorted(rooms), max(rooms, default=0.0)
+    for size in sorted((size for size in sizes if size <= largest + 1e-9), reverse=True):
         index = next((index for index, room in enumerate(free) if room >= size - 1e-9), None)
         if index is None:
             return False

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.missions import PLANNERS, mission, reasons, target
+from tests.support.missions import PLANNERS, mission, problem_of, reasons, target
 
 MIXED = [{"id": "big", "speed": 60, "payload": 20}, {"id": "small", "count": 5, "speed": 60, "payload": 2}]
 
@@ -23,6 +23,13 @@ def test_loads_are_cut_to_fill_the_few_sorties_that_there_are(fly, planner, limi
     targets = [target(name, 10, y, demand=demand, split=True) for y, name in enumerate("abc")]
     run = fly(mission(*targets, uav={limit: 3, "sorties": 2}, items={"kit": {"mass": 1}}), planner=planner)
     assert (run.metrics["served"], reasons(run)) == (3, {})
+
+
+@pytest.mark.parametrize("limit", [{}, {"sorties": 2}])
+def test_loads_stay_large_while_there_are_sorties_enough(limit):
+    targets = target("a", 10, demand=5, split=True), target("too-heavy", 5, demand=4)
+    problem = problem_of(mission(*targets, uav={"payload": 3} | limit))
+    assert [task.amount["mass"] for task in problem.tasks if task.target == "a"] == pytest.approx([3, 2])
 
 
 def changing(demand, *script, **keys):
