@@ -156,7 +156,8 @@ class Problem:
         ends = {state.id: Landing(state.end) for state in self.uavs}
         routes = {uav: route[:-1] if _is_last(route, ends[uav]) else route for uav, route in plan.routes.items()}
         script = write_script(Plan(routes), self.arrays)
-        by_urgency = sorted(self.servable, key=lambda t: (self.model.tasks[t]["round"], -self.model.tasks[t]["weight"]))
+        missing = sorted(set(self.servable).difference(*self.encode(plan)))
+        by_urgency = sorted(missing, key=lambda t: (self.model.tasks[t]["round"], -self.model.tasks[t]["weight"]))
         return self._salvage(script, np.array(by_urgency, np.int64)) or plan
 
     def _salvage(self, script: Script, leftovers: Ints) -> Plan | None:

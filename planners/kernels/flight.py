@@ -198,7 +198,7 @@ def hand_over(rules: Record, uav: Record, flight: Record, row: Record, parcels: 
 def check_return(model: Model, work: Work, u: int, home: int) -> int:
     """Whether the sortie could end at `home` from here."""
     uav, flight = model.uavs[u], work.flights[u]
-    if min(uav["range"], uav["endurance"], uav["battery"]) == math.inf and not model.rules[0]["obstructed"]:
+    if not has_reach(model, uav):
         return OK
     km = span(model, uav, flight, model.bases[home], home)[0]
     verdict = check_reach(uav, flight, km)
@@ -207,6 +207,12 @@ def check_return(model: Model, work: Work, u: int, home: int) -> int:
         if sortie_energy(work.rows, uav, flight, mass, km / uav["speed"])[0] > uav["battery"] + SLACK:
             return at.OVER_BATTERY
     return verdict
+
+
+@inline
+def has_reach(model: Model, uav: Record) -> bool:
+    """Whether anything could keep the UAV from coming home."""
+    return bool(min(uav["range"], uav["endurance"], uav["battery"]) < math.inf or model.rules[0]["obstructed"])
 
 
 @inline

@@ -16,30 +16,27 @@ from planners.kernels.flight import (
     draw_goods,
     fly,
     hand_over,
+    has_reach,
     place_of,
     price,
     span,
     take_off,
 )
-from planners.kernels.layout import NONE, OK, SLACK, Floats, Ints, Model, Record, Work
+from planners.kernels.layout import NONE, OK, Floats, Ints, Model, Record, Work
 from planners.kernels.registers import assign, local
+from planners.kernels.teams import can_reload
 from planners.kernels.totals import reset, sum_up
 
 
 @inner
 def decode_quickly(model: Model, work: Work, order: Ints, leads: Ints, insist: bool, values: Floats) -> None:
     reset(model, work)
-    gene, misfits = 0, 0
-    while gene < len(order):
-        u = leads[order[gene]]
-        end = gene + 1
-        while end < len(order) and leads[order[end]] == u:
-            end += 1
-        misfits += end - gene if u == NONE else _extend(model, work, u, order[gene:end], True)
-        gene = end
-    for gene in range(len(order) if insist and misfits else 0):
-        if not work.placed[order[gene]]:
-            _offer(model, work, order[gene : gene + 1])
+    misfits = 0
+    for gene in range(len(order)):
+        t = work.queue[misfits] = order[gene]
+        misfits += leads[t] == NONE or _append(model, work, t, leads[t], True) == math.inf
+    for misfit in range(misfits if insist else 0):
+        _offer(model, work, work.queue[misfit])
     for u in range(len(model.uavs)):
         if work.flights[u]["base"] == NONE:
             _land(model, model.uavs[u], work.flights[u], work.rows[0])
@@ -47,70 +44,76 @@ def decode_quickly(model: Model, work: Work, order: Ints, leads: Ints, insist: b
 
 
 @inline
-def _offer(model: Model, work: Work, task: Ints) -> None:
+def _offer(model: Model, work: Work, t: int) -> None:
     best, soonest = NONE, math.inf
     for u in range(len(model.uavs)):
-        flight = work.flights[u]
-        may_fit = flight["clock"] < soonest and not _is_full(model, work, u, flight, task[0])
-        if may_fit and _extend(model, work, u, task, False) == 0 and work.tally[0]["start"] < soonest:
-            best, soonest = u, work.tally[0]["start"]
+        start = _append(model, work, t, u, False) if work.flights[u]["clock"] < soonest else math.inf
+        if start < soonest:
+            best, soonest = u, start
     if best != NONE:
-        _extend(model, work, best, task, True)
+        _append(model, work, t, best, True)
 
 
 @inline
-def _is_full(model: Model, work: Work, u: int, flight: Record, t: int) -> bool:
-    """A short cut to the commonest refusals."""
-    is_last = flight["sorties_left"] < 1 and not (flight["sealed"] or model.rules[0]["soft_mass"])
-    is_over = flight["start_mass"] + work.parcels[t, at.MASS] > model.uavs[u]["payload"] + SLACK
-    return bool(model.verdicts[t, u] != OK or (is_last and is_over))
+def _append(model: Model, work: Work, t: int, u: int, keeps: bool) -> float:
+    """When the service would start, or infinity. The commonest case, one more stop in a sortie, copies nothing."""
+    uav, flight = model.uavs[u], work.flights[u]
+    if model.verdicts[t, u] != OK:
+        return math.inf
+    if flight["base"] != NONE or flight["sealed"]:
+        return _append_with_care(model, work, t, u, keeps)
+    start = math.inf
+    if hand_over(model.rules[0], uav, local(flight), local(work.rows[0]), work.parcels, t) == OK:
+        km, exposed = span(model, uav, flight, model.tasks[t], model.tasks[t]["node"])
+        start = _visit(model, work, uav, local(flight), t, km, exposed, True)
+        if start < math.inf and keeps:
+            _visit(model, work, uav, flight, t, km, exposed, False)
+            _keep(model, work, t)
+    return start if start < math.inf or flight["sorties_left"] < 1 else _append_with_care(model, work, t, u, keeps)
 
 
 @inner
-def _extend(model: Model, work: Work, u: int, tasks: Ints, keeps: bool) -> int:
-    """Append `tasks` to the route of `u`, or only try the one. Gives the number that did not fit."""
-    uav, flight, misfits = model.uavs[u], local(work.flights[u]), 0
-    for index in range(len(tasks)):
-        t, fits = tasks[index], False
-        for reloads in range(0 if _is_full(model, work, u, flight, t) else 2):
-            trial, row = local(flight), local(work.rows[0])
-            if reloads and (
-                flight["base"] == uav["end"] or flight["sorties_left"] < 1 or _land(model, uav, trial, row) != OK
-            ):
-                break
-            fits = _visit(model, work, u, trial, row, t, keeps)
-            if fits:
+def _append_with_care(model: Model, work: Work, t: int, u: int, keeps: bool) -> float:
+    """With a take-off, a landing before it, or a sealed load."""
+    uav, task, flight, trial = model.uavs[u], model.tasks[t], work.flights[u], work.flights[u + len(model.uavs)]
+    for reloads in range(1 + can_reload(model, work, u)):
+        assign(trial, flight)
+        if reloads and _land(model, uav, trial, work.rows[0]) != OK:
+            break
+        km, exposed = span(model, uav, trial, task, task["node"])
+        is_fresh = trial["base"] != NONE
+        if is_fresh and trial["sorties_left"] < 1:
+            break
+        if is_fresh:
+            trial["clock"] = max(trial["clock"], task["opens"] - km / uav["speed"])
+            take_off(uav, trial)
+        start, trial["first_row"] = _visit(model, work, uav, trial, t, km, exposed, True), 0
+        if start < math.inf and (not trial["sealed"] or _has_goods(model, work, u, t, is_fresh, keeps)):
+            if keeps:
                 assign(flight, trial)
-                break
-        misfits += not fits
-        if fits and keeps:
-            work.placed[t], work.served[t] = True, work.parcels[t, at.SHARE]
-            work.tally[0]["served_weight"] += work.parcels[t, at.SHARE] * model.tasks[t]["weight"]
-    if keeps:
-        assign(work.flights[u], flight)
-    return misfits
+                _keep(model, work, t)
+            return start
+    return math.inf
 
 
 @inline
-def _visit(model: Model, work: Work, u: int, flight: Record, row: Record, t: int, keeps: bool) -> bool:
-    uav, task, is_fresh = model.uavs[u], model.tasks[t], flight["base"] != NONE
-    km, exposed = span(model, uav, flight, task, task["node"])
-    if is_fresh:
-        if flight["sorties_left"] < 1:
-            return False
-        flight["clock"] = max(flight["clock"], task["opens"] - km / uav["speed"])
-        take_off(uav, flight)
+def _visit(model: Model, work: Work, uav: Record, flight: Record, t: int, km: float, exposed: float, checks: bool) -> float:
+    task, row = model.tasks[t], local(work.rows[0])
     row["began"] = flight["clock"]
     fly(uav, flight, row, place_of(task), task["node"], km, exposed)
-    start = work.tally[0]["start"] = max(flight["clock"], task["opens"])
+    start = max(flight["clock"], task["opens"])
     do_work(uav, flight, row, start, task["service"])
     price(task, flight, start, work.parcels[t, at.SHARE])
-    back = span(model, uav, flight, model.bases[uav["end"]], uav["end"])[0]
-    verdict = hand_over(model.rules[0], uav, flight, row, work.parcels, t) or check_reach(uav, flight, back)
-    if km == math.inf or verdict != OK or check_time(model, t, start) != OK:
-        return False
-    flight["first_row"] = 0
-    return not flight["sealed"] or _has_goods(model, work, u, t, is_fresh, keeps)
+    verdict = hand_over(model.rules[0], uav, flight, row, work.parcels, t)
+    if checks and has_reach(model, uav):
+        verdict = verdict or check_reach(uav, flight, span(model, uav, flight, model.bases[uav["end"]], uav["end"])[0])
+    return start if verdict == OK and check_time(model, t, start) == OK else math.inf
+
+
+@inline
+def _keep(model: Model, work: Work, t: int) -> None:
+    work.served[t] = work.parcels[t, at.SHARE]
+    work.tally[0]["served_weight"] += work.served[t] * model.tasks[t]["weight"]
 
 
 @inner
@@ -124,7 +127,7 @@ def _has_goods(model: Model, work: Work, u: int, t: int, is_fresh: bool, keeps: 
     return found
 
 
-@inline
+@inner
 def _land(model: Model, uav: Record, flight: Record, row: Record) -> int:
     """As `flight.go_home`."""
     base, is_recalled = model.bases[uav["end"]], flight["base"] == NONE and flight["first_row"] == NONE

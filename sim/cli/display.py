@@ -32,6 +32,7 @@ REASONS = {
     "too_risky": "every plan for it exceeds its max_risk",
     "undetected": "no UAV came near enough to find it",
     "not_worthwhile": "serving it would not have paid",
+    "team_not_gathered": "its team could not gather before a member had to turn home",
     "horizon": "time ran out",
     "not_planned": "no plan included it",
     "incomplete": "it was open when the log stopped",
