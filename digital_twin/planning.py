@@ -16,6 +16,7 @@ from planners.stopwatch import STOPWATCH
 class Decision:
     chosen: Evaluation
     front: list[Evaluation]
+    index: int  # of the chosen plan in the front
     seconds: float
     leaves_work: bool
 
@@ -29,6 +30,7 @@ def decide(planner: Planner, problem: Problem, budget: Budget, rng: Generator) -
     if not isinstance(plans, Sequence) or not plans:
         raise InvalidPlan(f"it returned {plans!r}, not a list of one or more plans")
     front = [problem.evaluate(plan) for plan in plans]
-    chosen = problem.check(choose(front, problem.situation.setting).plan)
+    index = front.index(choose(front, problem.situation.setting))
+    chosen = problem.check(front[index].plan)
     placed = sum(map(len, problem.encode(chosen.plan)))
-    return Decision(chosen, front, STOPWATCH.seconds() - started, placed < len(problem.servable))
+    return Decision(chosen, front, index, STOPWATCH.seconds() - started, placed < len(problem.servable))

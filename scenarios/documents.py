@@ -105,6 +105,12 @@ def parse(text: str, file: str, *, numbered: bool = True) -> Any:
     return document
 
 
+def as_yaml(data: dict[str, Any]) -> str:
+    """Plain data as text that `parse` reads."""
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return str(yaml.dump(data, Dumper=dumper, sort_keys=False, default_flow_style=None, allow_unicode=True, width=120))
+
+
 class _Builder:
     def __init__(self, file: str, numbered: bool) -> None:
         self.file = file

@@ -24,11 +24,11 @@ def unused_folder(scenario: str, planner: str, seed: int) -> Path:
     return next(path for path in names if not path.exists())
 
 
-def claim(folder: Path, *, overwrite: bool) -> None:
-    """Make the folder ready for a new run. Only a run's own files are ever removed."""
-    existing = [folder / name for name in FILES if (folder / name).exists()]
+def claim(folder: Path, *, overwrite: bool, files: Sequence[str] = FILES) -> None:
+    """Make the folder ready for new results. Only what matches their own `files` is ever removed."""
+    existing = [path for pattern in files for path in sorted(folder.glob(pattern))]
     if existing and not overwrite:
-        cause = f"it already holds a run ({existing[0].name})"
+        cause = f"it already holds results ({existing[0].name})"
         raise InputError(Fault(Place(str(folder)), cause, "Choose another folder, or pass --overwrite."))
     try:
         folder.mkdir(parents=True, exist_ok=True)

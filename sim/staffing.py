@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 from planners import registry
 from planners.interface import Planner
-from planners.plan import InvalidPlan, Landing, Plan, Step, Stop
+from planners.plan import InvalidPlan
 from scenarios import InputError, Scenario
 from scenarios.documents import Section, adopt, follow
 from scenarios.faults import BadValue
 from scenarios.mission import Mission
-from scenarios.schema.command import FixedStop
 from scenarios.schema.values import Reading
 from scenarios.validation import validate
+from sim.fixed_plans import given_plan
 
 
 def check_planner(scenario: Scenario, *, allows_file: bool) -> None:
@@ -61,8 +61,7 @@ def _fixed(mission: Mission) -> Planner:
     from planners.situation import at_start
 
     scenario = mission.scenario
-    routes = {uav: [_step(stop, mission) for stop in stops] for uav, stops in (scenario.planner.routes or {}).items()}
-    planner = Fixed(Plan(routes))
+    planner = Fixed(given_plan(mission))
     try:
         planner.resolve(Problem(at_start(mission.setting, mission.briefed_sites, mission.briefed_hazards)))
     except InvalidPlan as refusal:
@@ -72,10 +71,3 @@ def _fixed(mission: Mission) -> Planner:
             remedy = "A fixed plan can hold only what is known at time 0; use a planner for what appears later."
         raise InputError(scenario.fault(path, f"the plan is refused at {refusal}", remedy)) from refusal
     return planner
-
-
-def _step(stop: FixedStop, mission: Mission) -> Step:
-    via = tuple(mission.chart.point(position) for position in stop.via)
-    if stop.target in mission.setting.bases:
-        return Landing(stop.target, stop.not_before, via)
-    return Stop(stop.target, stop.amount, stop.pickup, stop.period, stop.not_before, via)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +10,18 @@ import numpy as np
 from planners.algorithms.greedy import greedy_genes, warm_starts
 from planners.algorithms.parameters import IpgaGParameters, IpgaParameters
 from planners.algorithms.recombination import draw_breaks, modify_breaks, recombine_at_random, unfold
+from planners.fronts import new_scorer, spend
 from planners.interface import Budget
 from planners.jit import inline, inner, kernel
-from planners.kernels import layout as at
 from planners.kernels.chance import Dice, dice_from, shuffle, uniform
-from planners.kernels.decoder import decode
-from planners.kernels.layout import NONE, Flags, Floats, Ints, Model, Work
+from planners.kernels.layout import Floats, Ints, Model, Work
 from planners.kernels.reference import reference
-from planners.kernels.totals import Rank, precedes, rank_of
+from planners.kernels.scoring import Scorer, score
+from planners.kernels.totals import Rank, precedes
 from planners.plan import Plan
-from planners.problem import NO_PICKS, Problem
+from planners.problem import Problem
 
 GROUP = 10
-# Between two calls Python can answer Ctrl-C and read the clock.
-_GENES_A_CALL = 100_000
 
 
 class Population(NamedTuple):
@@ -32,11 +31,7 @@ class Population(NamedTuple):
     fitness: Floats
     lots: Ints  # the individuals in the order in which they fall into groups
     rates: Floats  # k1 to k4
-    weights: Floats
-    order: Ints
-    leads: Ints
-    picks: Flags
-    values: Floats
+    scorer: Scorer
 
 
 class Ipga:
@@ -58,13 +53,9 @@ class Ipga:
         dice = dice_from(rng)
         seeds = starts if current.routes else starts[1:]
         population = _populate(problem, seeds[::-1], self.size, self.rates, rng, dice)
-        is_new = True
-        while is_new or not meter.exhausted:
-            allowed = max(1, _GENES_A_CALL // genes)
-            if meter.seconds is None:
-                allowed = min(allowed, meter.evaluations - meter.spent)
-            meter.spend(_evolve(problem.model, problem.work, population, dice, allowed, is_new))
-            is_new = False
+        step = partial(_evolve, problem.model, problem.work, population, dice)
+        step(0)
+        spend(problem, meter, population.scorer, step, lambda: population.ranks)
         return [problem.best([*starts, _fittest(problem, population)])]
 
 
@@ -97,11 +88,7 @@ def _populate(
         fitness=np.zeros(size),
         lots=np.arange(size),
         rates=np.array(rates),
-        weights=problem.weight_vector(),
-        order=np.zeros(len(problem.servable), np.int64),
-        leads=np.full(len(problem.tasks), NONE),
-        picks=NO_PICKS,
-        values=np.zeros(at.VALUES),
+        scorer=new_scorer(problem, problem.goal),
     )
     for breaks in population.breaks:
         draw_breaks(dice, breaks, len(problem.servable))
@@ -117,39 +104,36 @@ def _populate(
 def _fittest(problem: Problem, population: Population) -> Plan:
     best = _best_of(population.ranks, np.arange(len(population.ranks)))
     interleave = problem.model.rules[0]["has_teams"]
-    order, leads = population.order, population.leads
+    order, leads = population.scorer.order, population.scorer.leads
     count = unfold(population.genes[best], population.breaks[best], len(problem.uavs), bool(interleave), order, leads)
     return problem.decoded(order[:count], leads).plan
 
 
 @kernel
-def _evolve(model: Model, work: Work, population: Population, dice: Dice, allowed: int, is_new: bool) -> int:
-    """Run generations until `allowed` evaluations are spent, and give the number spent."""
+def _evolve(model: Model, work: Work, population: Population, dice: Dice, until: int) -> None:
+    """Run generations until so many evaluations are spent. The first call evaluates the first population."""
     model, work, population = reference(model), reference(work), reference(population)
-    size, spent = len(population.ranks), 0
-    for individual in range(size if is_new else 0):
+    size, spent = len(population.ranks), population.scorer.spent
+    for individual in range(size if spent[0] == 0 else 0):
         _evaluate(model, work, population, individual)
-        spent += 1
-    while spent < allowed:
+    while spent[0] < until:
         best, mean = _rate_fitness(population)
         shuffle(dice, population.lots)
-        before = spent
+        before = spent[0]
         for first in range(0, size, GROUP):
-            if spent < allowed:
-                spent += _breed(model, work, population, dice, population.lots[first : first + GROUP], best, mean)
+            _breed(model, work, population, dice, population.lots[first : first + GROUP], best, mean)
         # Rates of zero breed nothing, and the budget must still run out.
-        spent = max(spent, before + 1)
-    return spent
+        spent[0] = max(spent[0], before + 1)
 
 
 @inner
-def _breed(model: Model, work: Work, population: Population, dice: Dice, group: Ints, best: float, mean: float) -> int:
+def _breed(model: Model, work: Work, population: Population, dice: Dice, group: Ints, best: float, mean: float) -> None:
     """Replace a group of ten by the ten recombinations of its best member."""
     parent = _best_of(population.ranks, group)
     fitness, rates = population.fitness[parent], population.rates
     crossover = adaptive_rate(fitness, best, mean, rates[0], rates[1])
     mutation = adaptive_rate(fitness, best, mean, rates[2], rates[3])
-    variant, spent = 0, 0
+    variant = 0
     for member in range(GROUP):
         child = group[member]
         if child == parent:
@@ -165,8 +149,6 @@ def _breed(model: Model, work: Work, population: Population, dice: Dice, group: 
             modify_breaks(dice, population.breaks[child], population.genes.shape[1])
         if reorders or recuts:
             _evaluate(model, work, population, child)
-            spent += 1
-    return spent
 
 
 @kernel
@@ -216,8 +198,6 @@ def _copy(population: Population, parent: int, child: int) -> None:
 
 @inner
 def _evaluate(model: Model, work: Work, population: Population, individual: int) -> None:
-    order, leads, ranks = population.order, population.leads, population.ranks
-    genes, breaks = population.genes[individual], population.breaks[individual]
-    count = unfold(genes, breaks, len(model.uavs), model.rules[0]["has_teams"], order, leads)
-    decode(model, work, order[:count], leads, population.picks, population.weights[at.UNSERVED] > 0, population.values)
-    ranks[individual, 0], ranks[individual, 1], ranks[individual, 2] = rank_of(population.values, population.weights)
+    scorer, genes, breaks = population.scorer, population.genes[individual], population.breaks[individual]
+    count = unfold(genes, breaks, len(model.uavs), model.rules[0]["has_teams"], scorer.order, scorer.leads)
+    score(model, work, scorer, count, population.ranks[individual])

@@ -4,13 +4,12 @@ Passing a NumPy generator into compiled code costs more than a small evaluation 
 """
 
 import math
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planners.jit import inline, inner
-from planners.kernels.layout import Ints
 
 Dice: TypeAlias = NDArray[np.uint64]
 
@@ -40,7 +39,7 @@ def normal(dice: Dice) -> float:
 
 
 @inner
-def shuffle(dice: Dice, items: Ints) -> None:
+def shuffle(dice: Dice, items: NDArray[np.signedinteger[Any]]) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(dice, last + 1)
         items[last], items[other] = items[other], items[last]

@@ -23,7 +23,7 @@ from planners.kernels.flight import (
     take_off,
 )
 from planners.kernels.layout import NONE, OK, Floats, Ints, Model, Record, Work
-from planners.kernels.registers import assign, local
+from planners.kernels.registers import assign, local, natural
 from planners.kernels.teams import can_reload
 from planners.kernels.totals import reset, sum_up
 
@@ -33,7 +33,7 @@ def decode_quickly(model: Model, work: Work, order: Ints, leads: Ints, insist: b
     reset(model, work)
     misfits = 0
     for gene in range(len(order)):
-        t = work.queue[misfits] = order[gene]
+        t = work.queue[natural(misfits)] = natural(order[gene])
         misfits += leads[t] == NONE or _append(model, work, t, leads[t], True) == math.inf
     for misfit in range(misfits if insist else 0):
         _offer(model, work, work.queue[misfit])
@@ -57,6 +57,7 @@ def _offer(model: Model, work: Work, t: int) -> None:
 @inline
 def _append(model: Model, work: Work, t: int, u: int, keeps: bool) -> float:
     """When the service would start, or infinity. The commonest case, one more stop in a sortie, copies nothing."""
+    t, u = natural(t), natural(u)
     uav, flight = model.uavs[u], work.flights[u]
     if model.verdicts[t, u] != OK:
         return math.inf
@@ -65,9 +66,10 @@ def _append(model: Model, work: Work, t: int, u: int, keeps: bool) -> float:
     start = math.inf
     if hand_over(model.rules[0], uav, local(flight), local(work.rows[0]), work.parcels, t) == OK:
         km, exposed = span(model, uav, flight, model.tasks[t], model.tasks[t]["node"])
-        start = _visit(model, work, uav, local(flight), t, km, exposed, True)
+        is_sure = keeps and not has_reach(model, uav) and check_time(model, t, math.inf) == OK
+        start = 0.0 if is_sure else _visit(model, work, uav, local(flight), t, km, exposed, True)
         if start < math.inf and keeps:
-            _visit(model, work, uav, flight, t, km, exposed, False)
+            start = _visit(model, work, uav, flight, t, km, exposed, False)
             _keep(model, work, t)
     return start if start < math.inf or flight["sorties_left"] < 1 else _append_with_care(model, work, t, u, keeps)
 
@@ -97,7 +99,9 @@ def _append_with_care(model: Model, work: Work, t: int, u: int, keeps: bool) -> 
 
 
 @inline
-def _visit(model: Model, work: Work, uav: Record, flight: Record, t: int, km: float, exposed: float, checks: bool) -> float:
+def _visit(
+    model: Model, work: Work, uav: Record, flight: Record, t: int, km: float, exposed: float, checks: bool
+) -> float:
     task, row = model.tasks[t], local(work.rows[0])
     row["began"] = flight["clock"]
     fly(uav, flight, row, place_of(task), task["node"], km, exposed)
@@ -107,7 +111,7 @@ def _visit(model: Model, work: Work, uav: Record, flight: Record, t: int, km: fl
     verdict = hand_over(model.rules[0], uav, flight, row, work.parcels, t)
     if checks and has_reach(model, uav):
         verdict = verdict or check_reach(uav, flight, span(model, uav, flight, model.bases[uav["end"]], uav["end"])[0])
-    return start if verdict == OK and check_time(model, t, start) == OK else math.inf
+    return math.inf if checks and (verdict != OK or check_time(model, t, start) != OK) else start
 
 
 @inline

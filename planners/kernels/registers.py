@@ -11,7 +11,14 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from planners.jit import inline
 from planners.kernels.layout import Record
+
+
+@inline
+def natural(index: int) -> int:
+    """An index that the compiler can see is not negative, so that it spares the count from the end."""
+    return index & 0x7FFFFFFF
 
 
 def _copy(context: Any, builder: Any, kind: Any, target: Any, source: Any) -> None:

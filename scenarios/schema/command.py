@@ -69,6 +69,7 @@ class FixedStop(Model):
     pickup: v.Load | None = key("What to collect, with the same default.", None)
     period: int | None = key("Which of a periodic target's needs, from 0. Default: the next one.", None, ge=0)
     via: list[v.Position] = key("Waypoints on the way there.", [])
+    meet: v.Time | None = key("When a moving target is met. Default: as soon as can be.", None)
 
 
 StopOrId = Annotated[

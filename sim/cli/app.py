@@ -21,6 +21,11 @@ SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key, as in twin.delay=30s.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print only JSON on standard output.")]
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The results' folder. Default: a new one in runs/.")
+]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace the results that are in that folder.")]
+NoReportOption = Annotated[bool, typer.Option("--no-report", help="Draw no figures.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -44,12 +49,10 @@ def run(
     planner: PlannerOption = None,
     seed: SeedOption = None,
     settings: SetOption = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: a new one in runs/.")
-    ] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the run that is in that folder.")] = False,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
     as_json: JsonOption = False,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Draw no figures.")] = False,
+    no_report: NoReportOption = False,
 ) -> None:
     """Fly a scenario, and write its log, summary and figures."""
     from sim.cli.running import run_scenario
@@ -57,6 +60,35 @@ def run(
     run_scenario(
         scenario, planner, seed, settings or [], out, overwrite=overwrite, as_json=as_json, report=not no_report
     )
+
+
+@app.command()
+def plan(
+    scenario: ScenarioArgument,
+    planner: PlannerOption = None,
+    seed: SeedOption = None,
+    settings: SetOption = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+    no_report: NoReportOption = False,
+) -> None:
+    """Show the front for what is known at time 0, without flying it, and save each plan."""
+    from sim.cli.planning import plan_scenario
+
+    plan_scenario(
+        scenario, planner, seed, settings or [], out, overwrite=overwrite, as_json=as_json, report=not no_report
+    )
+
+
+@app.command()
+def depot(
+    scenario: ScenarioArgument, seed: SeedOption = None, settings: SetOption = None, as_json: JsonOption = False
+) -> None:
+    """Rank the targets as sites for a base, by the kg·km to all the others."""
+    from sim.cli.planning import show_depot_sites
+
+    show_depot_sites(scenario, seed, settings or [], as_json=as_json)
 
 
 @app.command()

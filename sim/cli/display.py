@@ -12,16 +12,11 @@ from scenarios.mission import chart_of
 from scenarios.schema.command import OBJECTIVES
 from scenarios.setting import Point
 from sim.cli.terminal import out
+from sim.log.units import UNITS
 
 if TYPE_CHECKING:
     from sim.log.snapshot import Snapshot
 
-UNITS = {
-    "weighted_delay": "weight·min",
-    **dict.fromkeys(("distance", "position_error", "target_position_error"), "km"),
-    **dict.fromkeys(("makespan", "last_landing", "mission_time", "information_age", "response_time"), "min"),
-    **dict.fromkeys(("energy", "energy_balance"), "Wh"),
-}
 REASONS = {
     "out_of_range": "no UAV has the range, endurance or battery to get there and back",
     "too_heavy": "no UAV can hold it in one load; `split: true` allows several",

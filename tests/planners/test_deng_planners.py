@@ -120,7 +120,17 @@ def test_the_log_records_each_change_with_its_measures_and_branch(fly):
         *("shift" if note["delta"] < note["str"] else "upheaval" for note in notes[:3]),
         "new_target",
     ]
-    assert {note["branch"] for note in notes} == {"shift", "upheaval", "new_target"}
+
+
+@pytest.mark.parametrize(("delta", "branch", "fresh"), [(0, "shift", 20), (math.inf, "upheaval", 25)])
+def test_the_two_branches_of_a_change_draw_their_shares_afresh(monkeypatch, delta, branch, fresh):
+    planner, rng, drawn = dmoawpso.Dmoawpso(), np.random.default_rng(0), []
+    before, after = (problem_of(teams(*SITES[:2], SITES[2] | {"at": [-20, y]})) for y in (-20, -30))
+    planner.plan(before, before.current, Budget(300), rng)
+    monkeypatch.setattr(dmoawpso, "severity", lambda *_: delta)
+    monkeypatch.setattr(planner, "_fresh", lambda here, count: drawn.append(count) or here.heuristic(count))
+    planner.plan(after, after.current, Budget(1), rng)
+    assert (after.notes["branch"], drawn, planner.population.size[0]) == (branch, [fresh], 100)
 
 
 def test_choose_picks_from_the_front(fly):

@@ -16,6 +16,7 @@ from planners.kernels.scoring import Scorer, score
 
 CHAOS, NEAREST, MINIMAL, RANDOM = range(4)
 _ANY_ROLE = -2
+_MOST_RETRIES = 8
 
 
 class Matrix(NamedTuple):
@@ -24,6 +25,7 @@ class Matrix(NamedTuple):
     spare: Genes
     scorer: Scorer
     dice: Dice
+    seen: Ints  # a hash table of the children evaluated
 
 
 @inner
@@ -79,10 +81,22 @@ def _holds(model: Model, u: int, kind: int) -> float:
 def evaluate(model: Model, work: Work, matrix: Matrix, genes: Genes, costs: Floats) -> int:
     """Repair the bits and decode them. Gives the number of tasks in `scorer.order`."""
     model, work, matrix = reference(model), reference(work), reference(matrix)
+    _repair_all(model, matrix, genes)
+    return _decode(model, work, matrix, genes, costs)
+
+
+@inner
+def _repair_all(model: Model, matrix: Matrix, genes: Genes) -> None:
+    uavs, serves_first = len(model.uavs), matrix.scorer.serves_first
+    for block in range(len(matrix.tasks)):
+        _repair(model, matrix.dice, matrix.tasks[block], genes[block * uavs : (block + 1) * uavs], serves_first)
+
+
+@inner
+def _decode(model: Model, work: Work, matrix: Matrix, genes: Genes, costs: Floats) -> int:
     scorer, count, uavs = matrix.scorer, 0, len(model.uavs)
     for block in range(len(matrix.tasks)):
         t, bits = matrix.tasks[block], genes[block * uavs : (block + 1) * uavs]
-        _repair(model, matrix.dice, t, bits, scorer.serves_first)
         scorer.leads[t] = NONE
         for u in range(len(bits)):
             scorer.picks[t, u] = bits[u] == 1
@@ -91,6 +105,26 @@ def evaluate(model: Model, work: Work, matrix: Matrix, genes: Genes, costs: Floa
             scorer.order[count], count = t, count + 1
     score(model, work, scorer, count, costs)
     return count
+
+
+@inner
+def evaluate_child(model: Model, work: Work, matrix: Matrix, genes: Genes, costs: Floats) -> None:
+    """A child that was evaluated before has bits flipped first, or small searches would waste their budget."""
+    serves_first = matrix.scorer.serves_first
+    _repair_all(model, matrix, genes)
+    for _ in range(_MOST_RETRIES):
+        code = 1
+        for bit in range(len(genes)):
+            code = (code * 1_000_003 + genes[bit]) & (2**40 - 1)
+        slot = code % len(matrix.seen)
+        if matrix.seen[slot] != code:
+            matrix.seen[slot] = code
+            break
+        flipped = below(matrix.dice, len(genes))
+        genes[flipped] = 1 - genes[flipped]
+        block, uavs = flipped // len(model.uavs), len(model.uavs)
+        _repair(model, matrix.dice, matrix.tasks[block], genes[block * uavs : (block + 1) * uavs], serves_first)
+    _decode(model, work, matrix, genes, costs)
 
 
 @kernel

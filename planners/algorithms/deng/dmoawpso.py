@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planners.algorithms.deng.assignment import RANDOM, Matrix, evaluate, mutate
+from planners.algorithms.deng.assignment import RANDOM, Matrix, evaluate_child, mutate
 from planners.algorithms.deng.environment import Environment, severity, strength
 from planners.algorithms.deng.sgea import follow_centroid
 from planners.algorithms.deng.tracking import Past, Tracker
@@ -125,7 +125,7 @@ def _evolve(model: Model, work: Work, matrix: Matrix, swarm: Swarm, until: int, 
             move(dice, position, swarm.speeds[particle], bests, inertia, swarm.is_sticky)
             if uniform(dice) < rate:
                 mutate(model, matrix, position, swarm.odds)
-            evaluate(model, work, matrix, position, particles.costs[particle])
+            evaluate_child(model, work, matrix, position, particles.costs[particle])
             _remember(dice, swarm, particle)
         _update_archive(swarm)
         swarm.stirred[0] -= 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planners.algorithms.deng.assignment import RANDOM, Matrix, cross_and_flip, evaluate
+from planners.algorithms.deng.assignment import RANDOM, Matrix, cross_and_flip, evaluate_child
 from planners.algorithms.deng.environment import Environment
 from planners.algorithms.deng.tracking import Past, Tracker
 from planners.algorithms.parameters import Dnsga2Parameters
@@ -44,6 +44,6 @@ def _evolve(
         for child in range(size, 2 * size):
             mother, father = tournament(dice, ranking, size), tournament(dice, ranking, size)
             cross_and_flip(dice, genes[mother], genes[father], genes[child], crossover)
-            evaluate(model, work, matrix, genes[child], pool.costs[child])
+            evaluate_child(model, work, matrix, genes[child], pool.costs[child])
         pool.size[0] = 2 * size
         survive(pool, size, ranking)

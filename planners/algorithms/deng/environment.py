@@ -15,6 +15,7 @@ from planners.plan import Plan, Stop
 from planners.problem import Problem
 
 _PROBES = 5
+_REMEMBERED = 32_749
 _HEURISTIC_TURNS = (NEAREST, MINIMAL, CHAOS, CHAOS, CHAOS)
 
 
@@ -26,7 +27,8 @@ class Environment:
         self.shape = (len(by_value), uavs)
         self.bits = len(by_value) * uavs
         self.scorer = new_scorer(problem, picks=np.zeros((len(tasks), uavs), bool))
-        self.matrix = Matrix(np.array(by_value), np.arange(uavs), np.zeros(self.bits, np.int32), self.scorer, dice)
+        spare, seen = np.zeros(self.bits, np.int32), np.zeros(_REMEMBERED, np.int64)
+        self.matrix = Matrix(np.array(by_value), np.arange(uavs), spare, self.scorer, dice, seen)
         self.kernel_arguments = (problem.model, problem.work, self.matrix)
         loads: Counter[tuple[str, int]] = Counter()
         self._blocks: dict[tuple[tuple[str, int], int], int] = {}

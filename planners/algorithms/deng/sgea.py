@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.algorithms.deng.assignment import Matrix, cross_and_flip, evaluate
+from planners.algorithms.deng.assignment import Matrix, cross_and_flip, evaluate_child
 from planners.algorithms.deng.environment import Environment
 from planners.algorithms.deng.tracking import Past, Tracker
 from planners.algorithms.parameters import BitsParameters
@@ -76,7 +76,7 @@ def _evolve(model: Model, work: Work, matrix: Matrix, herd: Herd, until: int) ->
             if uniform(dice) < 0.5:
                 father = archive.genes[below(dice, archive.size[0])]
             cross_and_flip(dice, mother, father, candidates.genes[child], herd.crossover)
-            evaluate(model, work, matrix, candidates.genes[child], candidates.costs[child])
+            evaluate_child(model, work, matrix, candidates.genes[child], candidates.costs[child])
             _replace_worst(herd, child)
             admit(archive, candidates, child)
         candidates.size[0] = 2 * size

@@ -19,9 +19,13 @@ from planners.kernels.chance import Dice, dice_from
 from planners.kernels.layout import Floats, Ints, Model, Work
 from planners.kernels.pools import Genes, Pool, new_pool
 from planners.kernels.reference import reference
+from planners.kernels.registers import natural
 from planners.kernels.scoring import Scorer, score
 from planners.plan import Plan
 from planners.problem import Problem
+
+# The default budget of a planning, in evaluations times tasks.
+MOST_GENES = 5_000_000
 
 
 class Coding(NamedTuple):
@@ -58,8 +62,8 @@ def read(coding: Coding, codes: Genes, uavs: int, interleave: bool) -> int:
         if codes[place] >= len(tasks):
             coding.breaks[u], u = count, u + 1
         elif u < uavs:
-            t = tasks[codes[place]]
-            order[count], leads[t], count = t, u, count + 1
+            t = natural(tasks[natural(codes[place])])
+            order[natural(count)], leads[t], count = t, u, count + 1
     if interleave:
         for gene in range(count):
             coding.routed[gene] = order[gene]
@@ -108,7 +112,7 @@ class SequencePlanner(ABC):
     def default_evaluations(self, problem: Problem) -> int:
         """It grows with the search space up to 15 tasks, then falls so that a planning's work stays the same."""
         tasks = max(1, len(problem.servable))
-        return max(2000, min(100 * tasks**3, 5_000_000 // tasks))
+        return max(2000, min(100 * tasks**3, MOST_GENES // tasks))
 
     @abstractmethod
     def begin(self, problem: Problem, coding: Coding, population: Pool, meter: Meter) -> Search:

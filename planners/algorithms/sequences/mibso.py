@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.algorithms.parameters import MibsoParameters
-from planners.algorithms.sequences.coding import Coding, Search, SequencePlanner, evaluate
+from planners.algorithms.sequences.coding import MOST_GENES, Coding, Search, SequencePlanner, evaluate
 from planners.algorithms.sequences.operators import EXCHANGE, draw_segment, draw_two, mutate_at_random, obx
 from planners.algorithms.sequences.repair import MOST_REMOVED, Workshop, insert_by_regret, remove_related
 from planners.interface import Meter
@@ -14,11 +14,12 @@ from planners.jit import inline, inner, kernel
 from planners.kernels.chance import Dice, below, shuffle, uniform
 from planners.kernels.layout import NONE, Floats, Ints, Model, Work
 from planners.kernels.pareto import Ranking, bounds, covers, is_preferred, new_ranking, rank_and_crowd
-from planners.kernels.pools import Genes, Pool, copy_genes, copy_row, survive
+from planners.kernels.pools import Genes, Pool, admit_all, copy_genes, copy_row, new_pool, survive
 from planners.kernels.reference import reference
 from planners.problem import Problem
 
 GENERATIONS = 200
+FRONT = 100
 # The chances to replace a centre, to take one cluster and not two, and to take the centre of one, or those of two.
 REPLACE, ONE_CLUSTER, ONE_CENTRE, TWO_CENTRES = 0.1, 0.5, 0.3, 0.2
 _K_MEANS_ROUNDS = 10
@@ -34,6 +35,8 @@ class Clusters(NamedTuple):
 
 class Storm(NamedTuple):
     ideas: Pool  # the parents, then their children
+    front: Pool  # what is returned; the search never reads it
+    front_ranking: Ranking
     clusters: Clusters
     ranking: Ranking
     workshop: Workshop
@@ -47,26 +50,28 @@ class Mibso(SequencePlanner):
         self.size = self.settings.population
 
     def default_evaluations(self, problem: Problem) -> int:
-        """Its 200 generations, if they cost no more than the other searches spend."""
+        """Its 200 generations, as far as the most work for one planning allows."""
         sites = len(problem.servable)
         removed = min((sites + 1) // 2, MOST_REMOVED)
         repair = removed * (removed + 1) // 2 * (sites + len(problem.uavs))
-        return min(GENERATIONS * self.size * (2 + repair) // 2, super().default_evaluations(problem))
+        return min(GENERATIONS * self.size * (2 + repair) // 2, MOST_GENES // max(1, sites))
 
     def begin(self, problem: Problem, coding: Coding, population: Pool, meter: Meter) -> Search:
         size, count, codes = self.size, min(self.settings.clusters, self.size), len(coding.spare)
         columns, places = population.costs.shape[1], problem.model.tasks[coding.tasks]
         diameter = max(float(np.hypot(places["x"] - at["x"], places["y"] - at["y"]).max()) for at in places) or 1.0
         workshop = Workshop(places, diameter, np.zeros(codes, np.int64), new_ranking(codes), *np.zeros((2, columns)))
-        clusters = new_clusters(size, count, columns)
-        storm = Storm(population, clusters, new_ranking(2 * size), workshop, coding.spare.copy(), np.zeros(1, np.int64))
+        front = new_pool(FRONT + 2 * size, codes, columns - 2)
+        parts = (new_ranking(FRONT + 2 * size), new_clusters(size, count, columns), new_ranking(2 * size), workshop)
+        storm = Storm(population, front, *parts, coding.spare.copy(), np.zeros(1, np.int64))
+        admit_all(front, population)
         survive(population, size, storm.ranking)
         limit = meter.evaluations if meter.seconds is None else 2**62
 
         def step(until: int) -> None:
             _evolve(problem.model, problem.work, coding, storm, size, until, limit)
 
-        return Search(population, step)
+        return Search(front, step)
 
 
 def new_clusters(size: int, count: int, columns: int) -> Clusters:
@@ -88,6 +93,8 @@ def _evolve(model: Model, work: Work, coding: Coding, storm: Storm, size: int, u
         storm.waiting[0] -= 1
         _search_locally(model, work, coding, storm, size + storm.ranking.order[storm.waiting[0]], limit)
         if storm.waiting[0] == 0 or coding.scorer.spent[0] >= limit:
+            admit_all(storm.front, ideas)
+            survive(storm.front, FRONT, storm.front_ranking)
             survive(ideas, size, storm.ranking)
 
 
