@@ -53,6 +53,8 @@ def make_callable(handle: Callable[..., Any], dispatcher: Any, *, copied: bool) 
         if copied:
             result = _compiled(dispatcher, signature.args)
             context.add_linking_libs([result.library])
+            # A library that came from the cache has forgotten which symbols it needs.
+            context.active_code_library._reload_init.update(result.reload_init or ())
             return context.call_internal(builder, result.fndesc, signature, values)
         publish = partial(_publish, module, name, signature.args)
         # Numba runs these before it loads the caller from its cache.
