@@ -9,10 +9,11 @@ import numpy as np
 from planners.kernels import layout as at
 from planners.kernels.layout import NONE, Floats, Model, Records, Work
 from planners.paths.airspace import Airspace, airspace
+from planners.paths.searched import SearchedWays, ways_for
 from planners.situation import Situation, UavState
 from planners.tasks import Task
 from scenarios.goods import Catalogue, Goods
-from scenarios.setting import Point
+from scenarios.setting import CARRIER, COST_WEIGHT, Point, Strength
 
 # A service must start this many minutes before its period ends, or rounding could put it in the next.
 _PERIOD_MARGIN = 1e-6
@@ -61,11 +62,11 @@ class Arrays:
         self._parcels = self._matrix([parcel(t.share, t.amount, t.pickup, setting.catalogue) for t in tasks], at.GOODS)
         self.model = self._model()
 
-    def ways_of(self, uav: int) -> Airspace:
+    def ways_of(self, uav: int) -> Airspace | SearchedWays:
         return self._ways(self._altitudes[uav])
 
-    def _ways(self, altitude: float) -> Airspace:
-        return airspace(tuple(self.situation.hazards), self.setting.threat_aversion, altitude)
+    def _ways(self, altitude: float) -> Airspace | SearchedWays:
+        return ways_for(self.setting, self.situation.hazards, altitude)
 
     def new_work(self, parcels: Sequence[Sequence[float]] = (), vias: Sequence[Point] = (), steps: int = 0) -> Work:
         """Room for one plan. The `parcels` of a given plan's steps come last in `Work.parcels`."""
@@ -115,9 +116,14 @@ class Arrays:
             aboard=self._matrix([_by_kind(state.goods, catalogue) for state in states]),
             stock=self._matrix([_by_kind(state.uav.stock or {}, catalogue) for state in states]),
             verdicts=self._fitness(),
-            legs=np.array(tables) if tables else np.zeros((0, 0, 0, 2)),
+            legs=np.array(tables) if tables else np.zeros((0, 0, 0, 4)),
+            leg_weights=records(at.LEG_WEIGHTS, self._leg_weights()),
             sky=airspace(hazards).sky,
         )
+
+    def _leg_weights(self) -> list[dict[str, float]]:
+        rows = [vars(each) | {"km": each.distance / self.setting.diagonal} for each in self.setting.leg_weights]
+        return [{name: COST_WEIGHT * weight for name, weight in row.items()} for row in rows]
 
     def _rules(self, tasks: Records) -> dict[str, Any]:
         setting = self.setting
@@ -133,6 +139,7 @@ class Arrays:
             "soft_volume": volume_cost is not None,
             "rounds": self._round_count,
             "staple": list(setting.catalogue.units).index(setting.catalogue.staple),
+            "groups": setting.groups.count if setting.groups else 0,
             "obstructed": bool(self.situation.hazards),
             "has_teams": bool(self._teams),
             "caps_risk": bool(np.any(tasks["max_risk"] < math.inf)),
@@ -149,7 +156,17 @@ class Arrays:
             "role": self._roles.get(uav.role or "", NONE),
             "layer": self._layers.index(self._altitudes[number]),
             "lands": uav.lands_at_targets,
+            **self._membership(state),
         }
+
+    def _membership(self, state: UavState) -> dict[str, Any]:
+        """A group is those of its members that can still fly. All of them work as its carriers do."""
+        groups = self.setting.groups
+        if groups is None:
+            return vars(Strength())
+        number = groups.numbers[state.id]
+        strength = groups.strength((each.uav for each in self.situation.uavs), number)
+        return vars(strength) | {"group": number, "role": 0, "carries": state.uav.role == CARRIER}
 
     def _flight(self, state: UavState) -> dict[str, Any]:
         catalogue, full_battery = self.setting.catalogue, state.uav.full_battery
@@ -221,7 +238,8 @@ class Arrays:
     def _fitness(self) -> np.ndarray[Any, np.dtype[np.int8]]:
         verdicts = np.zeros((len(self.tasks), len(self.situation.uavs)), np.int8)
         for number, task in enumerate(self.tasks):
-            roles, barred = {part.role for part in task.need.site.team}, task.need.barred
+            roles = set() if self.setting.groups else {part.role for part in task.need.site.team}
+            barred = task.need.barred
             if roles or barred:
                 unfit = [s.id in barred or bool(roles and s.uav.role not in roles) for s in self.situation.uavs]
                 verdicts[number, unfit] = at.UNFIT

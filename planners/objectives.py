@@ -9,7 +9,7 @@ from scenarios.setting import Setting
 
 MAXIMISED = frozenset({"profit"})
 # Under these a servable target may be skipped.
-_SELECTIVE = frozenset({"profit"})
+_SELECTIVE = frozenset({"profit", "cost_revenue"})
 TIE = 1e-9
 
 

@@ -50,8 +50,9 @@ def _stop(arrays: Arrays, work: Work, number: int, parcel: int, not_before: floa
 
 
 def _detour(arrays: Arrays, uav: int, start: Point, end: Point) -> tuple[Point, ...]:
-    """The waypoints that avoid soft threats. A UAV finds the way round zones for itself."""
-    if not (arrays.setting.threat_aversion and len(arrays.model.sky.soft)):
+    """The path planner's waypoints. A UAV finds the shortest way round zones for itself."""
+    setting = arrays.setting
+    if not (arrays.situation.hazards if setting.paths else setting.threat_aversion and len(arrays.model.sky.soft)):
         return ()
     return tuple((arrays.ways_of(uav).path(start, end) or [])[:-1])
 

@@ -45,6 +45,7 @@ BUILT_IN = {
         "sequences.mibso:Mibso", parameters.MibsoParameters, "a brainstorm with local search, for a front"
     ),
     "nsga2": BuiltIn("sequences.nsga2:Nsga2", parameters.Nsga2Parameters, "the baseline of both, NSGA-II"),
+    "aga": BuiltIn("liu.aga:Aga", parameters.AgaParameters, "Liu et al.'s adaptive genetic search, which sizes groups"),
     "fixed": BuiltIn("fixed:Fixed", parameters.NoParameters, "flies the scenario's own `routes`, and never replans"),
 }
 

@@ -12,7 +12,7 @@ from planners.kernels.layout import NONE, Records, Work
 from planners.plan import InvalidPlan, Landing, Plan, Step, Stop
 from planners.tasks import Task
 from scenarios.goods import LOOSE, Goods, covers, describe, share_of, tidy, total, without
-from scenarios.setting import Point
+from scenarios.setting import CARRIER, Grouping, Point, Uav
 
 _ROUNDING = 1e-6
 
@@ -102,14 +102,18 @@ def _share_out(lines: list[Line], numbers: list[int], arrays: Arrays) -> None:
         raise lines[0].refusal("it names goods that the scenario does not have")
     states = [arrays.situation.uavs[arrays.uav_numbers[line.uav]] for line in lines]
     # A team's goods come from those who can carry them; each load of a split need is a sortie's own matter.
-    stocks = [{} if state.uav.payload == 0 and not state.uav.stock else state.uav.stock for state in states]
+    uavs = [(state.uav, bool(arrays.setting.groups) and state.uav.role != CARRIER) for state in states]
+    stocks = [{} if is_escort or (uav.payload == 0 and not uav.stock) else uav.stock for uav, is_escort in uavs]
     amounts = _deal(need.demand, [stop.amount for stop in stops], stocks if site.team else [None] * len(stops))
     pickups = [None if stop.pickup is None else catalogue.loose(stop.pickup) for stop in stops]
-    pickups_dealt = _deal(need.pickup, pickups, [{} if site.team and s.uav.payload == 0 else None for s in states])
+    rooms: list[Goods | None] = [{} if escort or (site.team and uav.payload == 0) else None for uav, escort in uavs]
+    pickups_dealt = _deal(need.pickup, pickups, rooms)
     for wanted, dealt in ((need.demand, total(amounts)), (need.pickup, total(pickups_dealt))):
         if not covers(wanted, dealt, _ROUNDING) or not (site.split or covers(dealt, wanted, _ROUNDING)):
             raise lines[-1].refusal(f"the stops handle {describe(dealt)}, but the need is {describe(wanted)}")
-    if site.team:
+    if arrays.setting.groups:
+        _check_group(lines, arrays.setting.groups, [state.uav for state in arrays.situation.uavs])
+    elif site.team:
         _check_crew(lines, [state.uav.role for state in states], arrays.tasks[numbers[0]])
     free = list(numbers)
     for line, amount, pickup in zip(lines, amounts, pickups_dealt, strict=True):
@@ -146,6 +150,14 @@ def _check_crew(lines: list[Line], roles: list[str | None], task: Task) -> None:
             raise line.refusal("this UAV is in the team twice")
     if missing := [role for role in wanted if role not in roles]:
         raise lines[0].refusal(f"the team lacks a {missing[0]}")
+
+
+def _check_group(lines: list[Line], groups: Grouping, uavs: list[Uav]) -> None:
+    members = groups.among(uavs, groups.numbers[lines[0].uav])
+    if sorted(line.uav for line in lines) != sorted(uav.id for uav in members):
+        raise lines[0].refusal(f"its whole group must come, and no other UAV: {', '.join(uav.id for uav in members)}")
+    if all(uav.role != CARRIER for uav in members):
+        raise lines[0].refusal("the group has no carrier left")
 
 
 def _in_order(routes: list[list[Line]], crews: list[list[Line]]) -> Iterator[list[Line]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from planners.paths.airspace import airspace
+from planners.paths.searched import ways_for
 from planners.plan import Landing, Plan, Step, Stop
 from planners.portions import Load, fit, refine
 from planners.situation import Need, Situation, UavState
@@ -136,7 +136,7 @@ def _hold(state: UavState, need: Need, situation: Situation) -> _Hold | None:
     uav, setting, site = state.uav, situation.setting, need.site
     if state.sorties >= uav.sorties:
         return _Hold(uav.payload, uav.volume, state.goods)
-    ways = airspace(tuple(situation.hazards), setting.threat_aversion if situation.hazards else 0.0, uav.altitude)
+    ways = ways_for(setting, situation.hazards, uav.altitude)
     at = site.position(situation.time)
     back = ways.length(at, setting.bases[state.end].at)
     is_last = state.base is not None and state.sorties + 1 >= uav.sorties

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from scenarios.ahp import inconsistencies
 from scenarios.checks import positions
 from scenarios.documents import KeyPath, blanks
 from scenarios.faults import Fault, suggest
@@ -25,6 +26,7 @@ def doubts(scenario: Scenario) -> Iterator[Fault]:
         yield Fault(place, f"`{key}` is blank, so it is read as {meaning}", "Give it a value, or remove the key.")
     yield from _timing(scenario)
     yield from _roles(scenario)
+    yield from inconsistencies(scenario)
     yield from _far_places(scenario, chart) if chart.centre else _stray_heights(scenario)
     yield from _closed_bases(scenario, chart)
 

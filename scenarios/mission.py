@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from scenarios import geography, periodic
+from scenarios.ahp import leg_weights
 from scenarios.chance import Source, stream
 from scenarios.geography import Chart
 from scenarios.goods import Catalogue
+from scenarios.groups import grouping_of, in_formation
 from scenarios.schema.fleet import Fleet
 from scenarios.schema.happenings import Threat
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.targets import Target
 from scenarios.schema.values import Position
-from scenarios.setting import Base, Point, Setting, Uav, between, power_factor
+from scenarios.setting import CARRIER, Base, PathSearch, Point, Setting, Uav, between, power_factor
 from scenarios.sites import STILL, Hazard, Lobe, Part, Site
 
 
@@ -65,6 +67,7 @@ class Mission:
 
     def _target(self, target: Target) -> TargetScript:
         first, *turns = self._course(target)
+        team = tuple(Part(part.role, part.work, part.after) for part in target.team)
         site = Site(
             id=target.id,
             at=first.at,
@@ -82,7 +85,7 @@ class Mission:
             late_cost=target.late_cost,
             reward=target.reward,
             region=region_of(target, self.scenario),
-            team=tuple(Part(part.role, part.work, part.after) for part in target.team),
+            team=(Part(CARRIER, target.service),) if self.scenario.groups else team,
             max_risk=target.max_risk,
         )
         return TargetScript(site, target.hidden, tuple(turns))
@@ -148,9 +151,10 @@ def region_of(target: Target, scenario: Scenario) -> str | None:
 def _setting(scenario: Scenario, chart: Chart) -> Setting:
     choose = scenario.planner.choose
     weights = dict(zip(scenario.objectives, choose, strict=True)) if isinstance(choose, list) else choose
+    groups = grouping_of(scenario)
     return Setting(
         bases={b.id: Base(b.id, chart.point(b.at), b.loading, b.recharge, b.pads) for b in scenario.bases},
-        uavs={name: _uav(name, kind, scenario.bases[0].id) for kind in scenario.fleet for name in kind.ids},
+        uavs=in_formation(uavs_of(scenario), groups),
         regions={
             r.id: periodic.Region.of(r.rate, r.consumption, r.threshold, r.period, r.reward.A, r.reward.B)
             for r in scenario.regions
@@ -164,7 +168,31 @@ def _setting(scenario: Scenario, chart: Chart) -> Setting:
         delay=scenario.twin.delay,
         objectives=tuple(scenario.objectives),
         choose=weights if isinstance(weights, str) else {str(name): weight for name, weight in weights.items()},
+        paths=_path_search(scenario),
+        leg_weights=(leg_weights(scenario.ahp, "mission"), leg_weights(scenario.ahp, "recovery")),
+        diagonal=_diagonal(scenario, chart),
+        groups=groups,
     )
+
+
+def _path_search(scenario: Scenario) -> PathSearch | None:
+    paths = scenario.paths
+    if paths.name == "graph":
+        return None
+    limit = paths.limit or paths.population * paths.waypoints
+    return PathSearch(paths.name, paths.evaluations, paths.population, paths.waypoints, limit, scenario.seed)
+
+
+def _diagonal(scenario: Scenario, chart: Chart) -> float:
+    """Of the box round the bases and the targets known at time 0, and at least 1 km."""
+    known = [first_position(target) for target in scenario.targets if target.appears == 0 and not target.hidden]
+    xs, ys, _ = zip(*(chart.point(at) for at in [*(base.at for base in scenario.bases), *known]), strict=True)
+    return max(1.0, math.hypot(max(xs) - min(xs), max(ys) - min(ys)))
+
+
+def uavs_of(scenario: Scenario) -> dict[str, Uav]:
+    """Each as it flies by itself."""
+    return {name: _uav(name, kind, scenario.bases[0].id) for kind in scenario.fleet for name in kind.ids}
 
 
 def catalogue_of(scenario: Scenario) -> Catalogue:

@@ -1,7 +1,7 @@
 """What everyone knows of a mission from the start: its bases, UAVs and rules, on the flat map."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from scenarios.goods import Catalogue, Goods
@@ -11,6 +11,13 @@ Point = tuple[float, float, float]
 
 GRAVITY = 9.81
 AIR_DENSITY = 1.204
+
+CARRIER = "carrier"
+GROUP_ROLES = (CARRIER, "imager", "relay")
+# Liu et al.'s ω₂: what a leg's cost weighs against revenue.
+COST_WEIGHT = 10.0
+# In km. A shorter leg is rounding, and has no mean threat.
+SHORTEST_LEG = 1e-5
 
 
 def between(start: Point, end: Point, share: float) -> Point:
@@ -72,7 +79,65 @@ def power_factor(rotors: int, disc_area: float, efficiency: float) -> float:
 
 
 @dataclass(frozen=True)
+class LegWeights:
+    oil: float
+    distance: float
+    weather: float
+    tower: float
+    upland: float
+
+    @property
+    def threats(self) -> tuple[float, float, float]:
+        return self.weather, self.tower, self.upland
+
+    def per_km(self, diagonal: float, reach: float) -> float:
+        return self.distance / diagonal + self.oil / reach
+
+
+@dataclass(frozen=True)
+class PathSearch:
+    name: str
+    evaluations: int
+    population: int
+    waypoints: int
+    limit: int
+    seed: int
+
+
+@dataclass(frozen=True)
+class Strength:
+    """What its group does for a UAV: the shares of a reward that it earns, and of threats and costs that it bears."""
+
+    success: float = 1.0
+    threat_left: float = 1.0
+    cost_share: float = 1.0
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """`numbers` holds the group of each UAV."""
+
+    count: int
+    numbers: Mapping[str, int]
+    alpha: float
+    beta: float
+    gamma: float
+
+    def among(self, uavs: Iterable[Uav], number: int) -> list[Uav]:
+        return [uav for uav in uavs if self.numbers[uav.id] == number]
+
+    def strength(self, uavs: Iterable[Uav], number: int) -> Strength:
+        """Of a group whose members are those among `uavs`."""
+        roles = [uav.role for uav in self.among(uavs, number)]
+        carriers, imagers, relays = map(roles.count, GROUP_ROLES)
+        alpha = 1 - (1 - self.alpha) * (1 - self.beta) ** imagers
+        return Strength(1 - (1 - alpha) ** carriers, (1 - self.gamma) ** relays, 1 / len(roles))
+
+
+@dataclass(frozen=True)
 class Setting:
+    """`leg_weights` are for legs to a target and to a base. `paths` is None for the graph."""
+
     bases: Mapping[str, Base]
     uavs: Mapping[str, Uav]
     regions: Mapping[str, Region]
@@ -85,6 +150,14 @@ class Setting:
     delay: float
     objectives: tuple[str, ...]
     choose: str | Mapping[str, float]
+    paths: PathSearch | None
+    leg_weights: tuple[LegWeights, LegWeights]
+    diagonal: float
+    groups: Grouping | None
+
+    def seeks(self, objective: str) -> bool:
+        chosen = self.choose == objective if isinstance(self.choose, str) else bool(self.choose.get(objective))
+        return chosen or objective in self.objectives
 
     def room(self, uav: Uav) -> tuple[float, float]:
         """The most mass and volume that `uav` may hold. A soft limit holds nothing back."""

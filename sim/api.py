@@ -107,12 +107,13 @@ def run(
     loaded = prepare(scenario, planner, seed, overrides)
     mission = Mission(loaded)
     chosen = staffing.make_planner(mission) if planner is None or isinstance(planner, str) else planner
+    mission = staffing.divide_fleet(mission, chosen)
     folder = None if out is None else Path(out)
     if folder:
         run_folder.claim(folder, overwrite=overwrite)
     with (folder / LOG_NAME).open("xb") if folder else nullcontext() as log:
         flown = fly(mission, chosen, planner_label(loaded), log, progress)
-    result = Run(loaded, flown.summary, folder and folder / LOG_NAME)
+    result = Run(mission.scenario, flown.summary, folder and folder / LOG_NAME)
     if folder:
         timing = {"seconds": time.perf_counter() - started, "planning_seconds": flown.planning_seconds}
         run_folder.write_results(folder, flown.summary, timing)

@@ -76,6 +76,7 @@ def plan(
     loaded = api.prepare(scenario, planner, seed, overrides)
     mission = Mission(loaded)
     chosen = staffing.make_planner(mission) if planner is None or isinstance(planner, str) else planner
+    mission = staffing.divide_fleet(mission, chosen)
     if out is not None:
         run_folder.claim(Path(out), overwrite=overwrite, files=FILES)
     problem = Problem(at_start(mission.setting, mission.briefed_sites, mission.briefed_hazards))

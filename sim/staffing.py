@@ -2,14 +2,17 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 
 from planners import registry
-from planners.interface import Planner
+from planners.interface import Budget, Planner
 from planners.plan import InvalidPlan
 from scenarios import InputError, Scenario
+from scenarios.chance import Source, stream
 from scenarios.documents import Section, adopt, follow
 from scenarios.faults import BadValue
-from scenarios.mission import Mission
+from scenarios.groups import check_groups
+from scenarios.mission import Mission, uavs_of
 from scenarios.schema.values import Reading
 from scenarios.validation import validate
 from sim.fixed_plans import given_plan
@@ -44,6 +47,29 @@ def make_planner(mission: Mission) -> Planner:
     except BadValue as error:
         raise InputError(scenario.fault(["planner", "name"], error.cause, error.remedy)) from error
     return factory(**scenario.planner.parameters)
+
+
+def divide_fleet(mission: Mission, planner: Planner) -> Mission:
+    """The mission with its groups' members written into the scenario, so that its log replays without the planner."""
+    scenario, setting = mission.scenario, mission.setting
+    if scenario.groups is None or setting.groups is None or scenario.groups.members is not None:
+        return mission
+    if divide := getattr(planner, "divide", None):
+        from planners.problem import Problem
+        from planners.situation import at_start
+
+        apart = at_start(replace(setting, uavs=uavs_of(scenario)), mission.briefed_sites, mission.briefed_hazards)
+        budget = Budget(scenario.planner.evaluations, scenario.planner.seconds)
+        members = divide(Problem(apart), budget, stream(scenario.seed, Source.PLANNER, "groups"))
+    else:
+        groups = [setting.groups.among(setting.uavs.values(), number) for number in range(setting.groups.count)]
+        members = [[uav.id for uav in group] for group in groups]
+    settled = scenario.groups.model_copy(update={"count": len(members), "members": [list(names) for names in members]})
+    divided = scenario.model_copy(update={"groups": settled})
+    if faults := list(check_groups(divided)):
+        cause = f"the planner's division of the fleet is refused: {faults[0].cause}"
+        raise InputError(scenario.fault(["planner", "name"], cause, "Correct its `divide` method."))
+    return Mission(divided)
 
 
 def _check_parameters(factory: Callable[..., Planner], scenario: Scenario) -> None:

@@ -63,6 +63,12 @@ def _placements(problem: Problem, script: Script, task: int) -> Iterator[Records
             landing = {"uav": uav, "task": NONE, "home": problem.model.uavs[uav]["end"], "crew": 1, "index": NONE}
             alone = records(at.ENTRY, [visit, landing])
             positions = group_starts[entries["uav"] == uav].tolist()
+            if problem.situation.setting.groups:
+                # Only just before and just after one of its stops has a whole group got equally far in the script.
+                stops = group_starts[(entries["uav"] == uav) & (entries["task"] != NONE)]
+                for position in sorted({0, *stops, *(stops + entries["crew"][stops]), len(entries)}):
+                    yield np.concatenate([entries[:position], alone[:1], entries[position:]])
+                continue
             if problem.model.tasks[task]["team"] != NONE:
                 # Teammates join wherever the script has got to in their routes, so every place in it counts.
                 positions = np.unique(group_starts).tolist()

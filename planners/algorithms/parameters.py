@@ -21,6 +21,22 @@ class IpgaGParameters(IpgaParameters):
     k4: v.Share = key("The same chance at the best fitness.", 0.05)
 
 
+class AgaParameters(Model):
+    population: int = key("Individuals.", 30, ge=2, le=100_000)
+    adaptive: bool = key("Adapt the rates and the fitness. `false` gives the plain GA.", True)
+    crossover: v.Share = key("The maximum in equation 18, or the plain GA's chance of a crossover.", 0.8)
+    mutation: v.Share | None = key(
+        "The maximum in equation 19, or the plain GA's chance of a mutation. Default: 0.7, or 0.1.", None
+    )
+    patience: int | None = key(
+        "Generations without a gain before it starts afresh; 0 is never. Default: 80, or 200 for the plain GA.",
+        None,
+        ge=0,
+        le=10**9,
+    )
+    power: v.Number = key("The power h of the fitness at the end of a search. It starts at 1.", 4.0, ge=1, le=100)
+
+
 class SwarmParameters(Model):
     population: int = key("Individuals, and the size of the archive.", 100, ge=5, le=10_000)
 

@@ -6,9 +6,10 @@ from planners.jit import inline, inner, kernel
 from planners.kernels import layout as at
 from planners.kernels.crews import convene, undo
 from planners.kernels.flight import check_return, check_time, fly, go_home, leg, place_of, restore, save, serve, set_off
+from planners.kernels.groups import assemble
 from planners.kernels.layout import NONE, OK, Flags, Floats, Ints, Model, Work
 from planners.kernels.reference import reference
-from planners.kernels.teams import can_reload, open_entry, staff
+from planners.kernels.teams import can_reload, open_entry
 from planners.kernels.totals import finish, reset
 
 
@@ -20,7 +21,7 @@ def append(model: Model, work: Work, t: int, u: int, picks: Flags) -> int:
     """
     task, flight, tally = model.tasks[t], work.flights[u], work.tally[0]
     if task["team"] != NONE:
-        return staff(model, work, t, u, picks)
+        return assemble(model, work, t, u, picks)
     if model.verdicts[t, u] != OK:
         return int(model.verdicts[t, u])
     # A sortie serves one round of periodic demand, unless there is no other way.
@@ -109,7 +110,7 @@ def offer(model: Model, work: Work, t: int, picks: Flags) -> bool:
                 undo(work)
         if best == NONE or append(model, work, t, best, picks) != OK:
             return False
-    elif staff(model, work, t, NONE, picks) != OK:
+    elif assemble(model, work, t, NONE, picks) != OK:
         return False
     keep(model, work, t)
     return True
@@ -172,7 +173,7 @@ def survey(model: Model, work: Work, picks: Flags, reasons: Ints) -> None:
     reset(model, work)
     for t in range(len(model.tasks)):
         if model.tasks[t]["team"] != NONE:
-            reasons[t] = staff(model, work, t, NONE, picks)
+            reasons[t] = assemble(model, work, t, NONE, picks)
             if reasons[t] == OK:
                 undo(work)
             continue

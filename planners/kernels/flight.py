@@ -5,8 +5,10 @@ import math
 from planners.jit import inline, inner
 from planners.kernels import layout as at
 from planners.kernels.layout import NONE, OK, SLACK, Floats, Model, Record, Records, Work
+from planners.kernels.leg_cost import leg_cost
 from planners.kernels.risk import fuel_risk, waiting_risk
-from planners.paths.ways import free_leg
+from planners.paths.exposure import Exposures
+from planners.paths.ways import CLEAR, free_leg
 from scenarios.setting import Point
 
 
@@ -16,17 +18,18 @@ def place_of(record: Record) -> Point:
 
 
 @inline
-def leg(model: Model, uav: Record, start: Point, start_node: int, end: Point, end_node: int) -> tuple[float, float]:
-    """The km and the exposure of one leg."""
+def leg(model: Model, uav: Record, start: Point, start_node: int, end: Point, end_node: int) -> tuple[float, Exposures]:
+    """The km and the exposures of one leg."""
     if not model.rules[0]["obstructed"]:
-        return math.sqrt((end[0] - start[0]) ** 2 + (end[1] - start[1]) ** 2 + (end[2] - start[2]) ** 2), 0.0
+        return math.sqrt((end[0] - start[0]) ** 2 + (end[1] - start[1]) ** 2 + (end[2] - start[2]) ** 2), CLEAR
     if start_node == NONE or end_node == NONE:
         return free_leg(model.sky, uav["altitude"], start, end)
-    return model.legs[uav["layer"], start_node, end_node, 0], model.legs[uav["layer"], start_node, end_node, 1]
+    known = model.legs[uav["layer"], start_node, end_node]
+    return known[0], (known[1], known[2], known[3])
 
 
 @inline
-def span(model: Model, uav: Record, flight: Record, end: Record, node: int) -> tuple[float, float]:
+def span(model: Model, uav: Record, flight: Record, end: Record, node: int) -> tuple[float, Exposures]:
     """The leg from where a UAV is to a task or a base."""
     return leg(model, uav, place_of(flight), flight["node"], place_of(end), node)
 
@@ -54,6 +57,7 @@ def set_off(model: Model, work: Work, u: int, not_before: float) -> int:
     row = work.rows[tally["rows"]]
     row["uav"], row["task"], row["entry"], row["merged"] = u, NONE, NONE, False
     row["flying"] = row["drain_before"] = row["drain_during"] = row["net_mass"] = row["risk"] = row["fuel_risk"] = 0.0
+    row["weather"] = row["tower"] = row["upland"] = 0.0
     hold = max(0.0, not_before - flight["clock"])
     row["not_before"] = not_before if hold > SLACK else 0.0
     row["began"] = flight["clock"]
@@ -98,7 +102,7 @@ def _charge(flight: Record, cost: float) -> None:
 
 
 @inline
-def fly(uav: Record, flight: Record, row: Record, end: Point, node: int, km: float, exposed: float) -> None:
+def fly(uav: Record, flight: Record, row: Record, end: Point, node: int, km: float, exposed: Exposures) -> None:
     minutes = km / uav["speed"]
     flight["x"], flight["y"], flight["z"] = end
     flight["node"] = node
@@ -108,7 +112,10 @@ def fly(uav: Record, flight: Record, row: Record, end: Point, node: int, km: flo
     flight["km"] += km
     flight["net_km"] += flight["net_mass"] * km
     flight["values"][at.DISTANCE] += km
-    flight["values"][at.THREAT_EXPOSURE] += exposed
+    flight["values"][at.THREAT_EXPOSURE] += exposed[0] + exposed[1] + exposed[2]
+    row["weather"] += exposed[0]
+    row["tower"] += exposed[1]
+    row["upland"] += exposed[2]
     row["flying"] += minutes
     row["drain_before"] += minutes
 
@@ -126,7 +133,8 @@ def serve(model: Model, work: Work, u: int, t: int, parcel: int, start: float, m
             labour, after = model.parts[task["team"], uav["role"], 0], model.parts[task["team"], uav["role"], 1]
         note_risk(uav, flight, row, start + after, labour)
         do_work(uav, flight, row, start + after, labour)
-    price(task, flight, start, work.parcels[parcel, at.SHARE])
+    reward = price(task, flight, start, work.parcels[parcel, at.SHARE])
+    flight["values"][at.COST_REVENUE] += leg_cost(model.leg_weights[0], uav, row) - uav["success"] * reward
     if (flight["sealed"] or uav["loads_full"]) and not draw_goods(
         work.cargo, u, work.parcels, parcel, flight["sealed"]
     ):
@@ -155,14 +163,17 @@ def do_work(uav: Record, flight: Record, row: Record, begins: float, labour: flo
 
 
 @inline
-def price(task: Record, flight: Record, start: float, share: float) -> None:
+def price(task: Record, flight: Record, start: float, share: float) -> float:
+    """Book a service, and give its reward."""
     waited = max(0.0, start - task["accrues_from"])
     early, late = max(0.0, task["early_before"] - start), max(0.0, start - task["late_after"])
     untimely = share * (early * task["early_cost"] + late * task["late_cost"])
     flight["values"][at.WEIGHTED_DELAY] += share * task["weight"] * waited
     flight["values"][at.EARLINESS_TARDINESS] += untimely
     flight["values"][at.PENALTY] += untimely
-    flight["values"][at.PROFIT] += share * task["reward"] * (1 - task["reward_decay"] * waited)
+    reward: float = share * task["reward"] * (1 - task["reward_decay"] * waited)
+    flight["values"][at.PROFIT] += reward
+    return reward
 
 
 @inline
@@ -282,6 +293,7 @@ def touch_down(model: Model, work: Work, u: int, b: int) -> int:
     row = work.rows[flight["last_row"]]
     row["base"] = b
     fly(uav, flight, row, place_of(base), b, km if km < math.inf else 0.0, exposed)
+    flight["values"][at.COST_REVENUE] += leg_cost(model.leg_weights[1], uav, row)
     mass = take_off_mass(model.units, rules, work.cargo, u, uav, flight)
     energy, risk = sortie_energy(work.rows, uav, flight, mass, 0.0) if uav["power_factor"] > 0 else (0.0, 0.0)
     close_sortie(rules, uav, flight, base, mass, energy, risk)

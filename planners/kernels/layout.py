@@ -32,8 +32,9 @@ SLACK = 1e-9
     SCHEDULING_COST,
     RISK_COST,
     THREAT_EXPOSURE,
+    COST_REVENUE,
     UNSERVED,
-) = range(15)
+) = range(16)
 VALUES = UNSERVED + 1
 
 # Why a UAV cannot serve a task. A higher code has passed more of the checks.
@@ -66,15 +67,15 @@ def _record(floats: str = "", ints: str = "", flags: str = "", values: bool = Fa
 
 RULES = _record(
     "now horizon delay total_weight mass_cost volume_cost",
-    "rounds staple",
+    "rounds staple groups",
     "obstructed soft_mass soft_volume has_teams caps_risk",
 )
 BASE = _record("x y z loading recharge")
 UAV = _record(
     "speed altitude payload volume range endurance battery full_endurance full_battery frame_mass power_factor "
-    "stock_mass stock_volume fixed_cost cost_per_km cost_per_kg_km value",
-    "end role layer",
-    "lands loads_full has_stock",
+    "stock_mass stock_volume fixed_cost cost_per_km cost_per_kg_km value success threat_left cost_share",
+    "end role layer group",
+    "lands loads_full has_stock carries",
 )
 # A task is a need, or one load of a split need. `need` is the first task of its need, which has the `outstanding`
 # share. A moving task has no `node`; its `site` holds the meeting time.
@@ -95,13 +96,15 @@ FLIGHT = _record(
 )
 # One stop or landing. It `began` at take-off or when the last service ended.
 ROW = _record(
-    "not_before began flying start drain_before drain_during net_mass risk fuel_risk",
+    "not_before began flying start drain_before drain_during net_mass risk fuel_risk weather tower upland",
     "uav task base parcel entry next",
     "merged",
 )
 # One step of a given plan. `home` is where its sortie lands. A team's `crew` entries follow each other. An
 # `open` entry names only a task and perhaps a UAV, and is left to the decoder.
 ENTRY = _record("not_before meet", "uav task home parcel via_from via_to crew index", "open reload")
+# What `cost_revenue` charges for a whole range, for a km, and for each kind of threat.
+LEG_WEIGHTS = _record("oil km weather tower upland")
 CANDIDATE = _record("arrival take_off", "mode", "chosen")
 MEETING = _record("time first_arrival")
 TALLY = _record("served_weight meet arrival start", "rows mark crew")
@@ -120,7 +123,8 @@ class Model(NamedTuple):
     aboard: Floats
     stock: Floats
     verdicts: NDArray[np.int8]  # by task and UAV: OK, or why it cannot serve that task even first
-    legs: Floats  # by altitude and two nodes: km and exposure; empty in a clear sky
+    legs: Floats  # by altitude and two nodes: km and each kind of exposure; empty in a clear sky
+    leg_weights: Records  # for legs to a target, and to a base
     sky: Sky
 
 

@@ -26,6 +26,7 @@ from planners.kernels.layout import NONE, OK, Floats, Ints, Model, Record, Work
 from planners.kernels.registers import assign, local, natural
 from planners.kernels.teams import can_reload
 from planners.kernels.totals import reset, sum_up
+from planners.paths.exposure import Exposures
 
 
 @inner
@@ -100,7 +101,7 @@ def _append_with_care(model: Model, work: Work, t: int, u: int, keeps: bool) -> 
 
 @inline
 def _visit(
-    model: Model, work: Work, uav: Record, flight: Record, t: int, km: float, exposed: float, checks: bool
+    model: Model, work: Work, uav: Record, flight: Record, t: int, km: float, exposed: Exposures, checks: bool
 ) -> float:
     task, row = model.tasks[t], local(work.rows[0])
     row["began"] = flight["clock"]

@@ -101,7 +101,7 @@ def _recruit(model: Model, work: Work, t: int, lead: int, picks: Flags) -> int:
             if turn in (_ROLE_AND_GOODS, _ROLE):
                 is_wanted = not _has_role(model, work, model.uavs[u]["role"])
             if is_wanted and not work.candidates[u]["chosen"]:
-                brings = _take(model, work, u, len(model.tasks) + u, rest)
+                brings = take(model, work, u, len(model.tasks) + u, rest)
                 if brings or turn in (_PICKED, _ROLE):
                     reload = work.candidates[u]["mode"] == RELOADING
                     open_entry(model, work.crew[tally["crew"]], u, t, len(model.tasks) + u, reload)
@@ -165,7 +165,7 @@ def _has_role(model: Model, work: Work, role: int) -> bool:
 
 
 @inner
-def _take(model: Model, work: Work, u: int, parcel: int, rest: int) -> bool:
+def take(model: Model, work: Work, u: int, parcel: int, rest: int) -> bool:
     """Move as much of the parcel `rest` into `parcel` as UAV `u` can handle, and say whether that is anything."""
     uav, flight, rules, parcels = model.uavs[u], work.flights[u], model.rules[0], work.parcels
     is_fresh = flight["base"] != NONE or work.candidates[u]["mode"] == RELOADING

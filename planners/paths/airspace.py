@@ -111,9 +111,9 @@ class Airspace:
         return time + ways.intercept(self.sky, free, speed, site.position(time), site.drift)
 
     def table(self, points: Sequence[Point]) -> NDArray[np.float64]:
-        """The km and the exposure between all points."""
+        """Between all points: the km, and the exposure to each kind of threat."""
         array = np.array(points, float)
-        legs = np.empty((len(points), len(points), 2))
+        legs = np.empty((len(points), len(points), 4))
         ways.tabulate(self.sky, array, self._links(array), legs)
         inside = [index for index, point in enumerate(points) if self.forbids(point)]
         legs[inside, :, 0] = legs[:, inside, 0] = math.inf

@@ -9,7 +9,12 @@ from numpy.typing import NDArray
 from planners.jit import inner, kernel
 from scenarios.sites import Hazard
 
+# By kind of threat: weather, tower and upland.
+Exposures = tuple[float, float, float]
+
 WEATHER, LOBE, UPLAND = range(3)
+# Ten standard deviations, squared: beyond them a density is lost in rounding.
+_FAR = 100.0
 SOFT = np.dtype(
     [("kind", "i8"), *((name, "f8") for name in ("x", "y", "radius", "level", "height", "sx", "sy", "rho"))]
 )
@@ -29,25 +34,33 @@ def soft_table(hazards: Sequence[Hazard]) -> NDArray[np.void]:
 @kernel
 def exposure(soft: NDArray[np.void], altitude: float, ax: float, ay: float, bx: float, by: float) -> float:
     """The threat level summed over each km from a to b."""
+    weather, tower, upland = exposures(soft, altitude, ax, ay, bx, by)
+    return weather + tower + upland
+
+
+@kernel
+def exposures(soft: NDArray[np.void], altitude: float, ax: float, ay: float, bx: float, by: float) -> Exposures:
     length = math.hypot(bx - ax, by - ay)
     if length == 0:
-        return 0.0
+        return 0.0, 0.0, 0.0
     ux, uy = (bx - ax) / length, (by - ay) / length
-    summed = 0.0
+    weather, tower, upland = 0.0, 0.0, 0.0
     for index in range(len(soft)):
         threat = soft[index]
         dx, dy = ax - threat["x"], ay - threat["y"]
         if threat["kind"] == LOBE:
-            summed += threat["level"] * _normal(dx, dy, ux, uy, length, threat["sx"], threat["sy"], threat["rho"])
+            tower += threat["level"] * _normal(dx, dy, ux, uy, length, threat["sx"], threat["sy"], threat["rho"])
             continue
         # Along the line, s runs from the point nearest the centre, which is `gap` away.
         first, gap = dx * ux + dy * uy, abs(dx * uy - dy * ux)
+        if gap >= threat["radius"] or first >= threat["radius"] or first + length <= -threat["radius"]:
+            continue
         if threat["kind"] == WEATHER:
             low, high = _chord(first, length, gap, threat["radius"])
-            summed += threat["level"] * (high - low)
+            weather += threat["level"] * (high - low)
         else:
-            summed += _upland(first, length, gap, threat["radius"], altitude / threat["height"])
-    return summed
+            upland += _upland(first, length, gap, threat["radius"], altitude / threat["height"])
+    return weather, tower, upland
 
 
 @inner
@@ -84,6 +97,9 @@ def _normal(dx: float, dy: float, ux: float, uy: float, length: float, sx: float
     a = (vx * vx - 2 * rho * vx * vy + vy * vy) / det
     b = (px * vx - rho * (px * vy + py * vx) + py * vy) / det
     c = (px * px - 2 * rho * px * py + py * py) / det
+    nearest = min(length, max(0.0, -b / a))
+    if (a * nearest + 2 * b) * nearest + c > _FAR:
+        return 0.0
     root = math.sqrt(2 * a)
     along = math.sqrt(math.pi) / root * (math.erf((a * length + b) / root) - math.erf(b / root))
     return math.exp(-(c - b * b / a) / 2) * along / (2 * math.pi * sx * sy * math.sqrt(det))

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from planners.jit import inner, kernel
 from planners.kernels.reference import reference
-from planners.paths.exposure import exposure
+from planners.paths.exposure import Exposures, exposure, exposures
 from scenarios.setting import Point
 
 DIRECT = -1
+CLEAR = (0.0, 0.0, 0.0)
 
 
 class Sky(NamedTuple):
@@ -104,23 +105,24 @@ def find_way(sky: Sky, ax: float, ay: float, bx: float, by: float) -> tuple[floa
 
 
 @inner
-def _measure(sky: Sky, altitude: float, a: Point, b: Point, first: int, last: int) -> tuple[float, float]:
-    x, y, km, exposed, corner = a[0], a[1], 0.0, 0.0, first
-    while corner != DIRECT:
-        cx, cy = sky.corners[corner, 0], sky.corners[corner, 1]
+def _measure(sky: Sky, altitude: float, a: Point, b: Point, first: int, last: int) -> tuple[float, Exposures]:
+    x, y, km, exposed, corner = a[0], a[1], 0.0, CLEAR, first
+    while True:
+        cx, cy = (b[0], b[1]) if corner == DIRECT else (sky.corners[corner, 0], sky.corners[corner, 1])
         km += math.hypot(cx - x, cy - y)
-        exposed += exposure(sky.soft, altitude, x, y, cx, cy)
+        weather, tower, upland = exposures(sky.soft, altitude, x, y, cx, cy)
+        exposed = (exposed[0] + weather, exposed[1] + tower, exposed[2] + upland)
+        if corner == DIRECT:
+            return math.hypot(km, b[2] - a[2]), exposed
         x, y = cx, cy
         corner = DIRECT if corner == last else sky.onward[corner, last]
-    km += math.hypot(b[0] - x, b[1] - y)
-    return math.hypot(km, b[2] - a[2]), exposed + exposure(sky.soft, altitude, x, y, b[0], b[1])
 
 
 @inner
-def free_leg(sky: Sky, altitude: float, a: Point, b: Point) -> tuple[float, float]:
-    """The km and the exposure of the way from a to b. The km are infinite if there is none."""
+def free_leg(sky: Sky, altitude: float, a: Point, b: Point) -> tuple[float, Exposures]:
+    """The km and the exposures of the way from a to b. The km are infinite if there is none."""
     cost, first, last = find_way(sky, a[0], a[1], b[0], b[1])
-    return (math.inf, 0.0) if cost == math.inf else _measure(sky, altitude, a, b, first, last)
+    return (math.inf, CLEAR) if cost == math.inf else _measure(sky, altitude, a, b, first, last)
 
 
 @kernel
@@ -136,9 +138,10 @@ def tabulate(sky: Sky, points: NDArray[np.float64], links: NDArray[np.float64], 
             for corner in range(len(sky.corners)):
                 if sky.reach[corner] + links[j, corner] < best - 1e-9:
                     best, first, last = sky.reach[corner] + links[j, corner], sky.entry[corner], corner
-            km, exposed = (math.inf, 0.0) if best == math.inf else _measure(sky, sky.altitude, a, b, first, last)
+            km, exposed = (math.inf, CLEAR) if best == math.inf else _measure(sky, sky.altitude, a, b, first, last)
             legs[i, j, 0] = legs[j, i, 0] = km
-            legs[i, j, 1] = legs[j, i, 1] = exposed
+            for kind in range(3):
+                legs[i, j, 1 + kind] = legs[j, i, 1 + kind] = exposed[kind]
 
 
 @inner

@@ -26,6 +26,7 @@ ObjectiveName = Literal[
     "scheduling_cost",
     "risk_cost",
     "threat_exposure",
+    "cost_revenue",
 ]
 OBJECTIVES: tuple[str, ...] = get_args(ObjectiveName)
 Objective = Annotated[ObjectiveName, one_of(*OBJECTIVES)]

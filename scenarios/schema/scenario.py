@@ -11,9 +11,12 @@ from scenarios.documents import KeyPath, Section, follow
 from scenarios.faults import BadValue, Fault, Place
 from scenarios.goods import LOOSE
 from scenarios.schema import values as v
+from scenarios.schema.ahp import Ahp
 from scenarios.schema.command import Objective, PlannerChoice, PlannerOrName, Replan, Twin
 from scenarios.schema.fleet import Base, Fleet, Item
+from scenarios.schema.groups import Groups
 from scenarios.schema.happenings import Event, Failures, Threat
+from scenarios.schema.paths import PathChoice, PathsOrName
 from scenarios.schema.targets import Region, Target, TargetSource
 from scenarios.schema.values import Model, key, one_of
 from scenarios.units import show
@@ -58,9 +61,12 @@ class Outline(Model):
     items: dict[v.Name, Item] = key("Kinds of goods, by name.", {})
     bases: list[Base] = key("Where UAVs load and recharge.", min_length=1)
     fleet: list[Fleet] = key("The UAVs.", min_length=1)
+    groups: Groups | None = key("Divide the fleet into groups that fly together.", None)
     regions: list[Region] = key("Regions of periodic demand.", [])
     threats: list[Threat] = key("No-fly zones, weather, towers and upland.", [])
     threat_aversion: v.Number = key("The km of detour that one unit of `threat_exposure` is worth.", 5.0)
+    paths: PathsOrName = key("A path planner's name, or its name and settings.", PathChoice.model_construct())
+    ahp: Ahp = key("The comparisons that weigh a leg's cost in `cost_revenue`.", Ahp.model_construct())
     events: list[Event] = key("Scripted changes.", [])
     failures: Failures | None = key("Random UAV failures.", None)
     windows: Annotated[Literal["wait", "no_wait", "hard"], one_of("wait", "no_wait", "hard")] = key(

@@ -36,7 +36,7 @@ class Target(Model):
     early_cost: v.Number = key("Cost of a minute early.", 0.0)
     late_cost: v.Number = key("Cost of a minute late.", 0.0)
     priority: v.Priority = key("A is the most urgent.", "B")
-    reward: v.Number = key("What serving it adds to `profit`.", 0.0)
+    reward: v.Number = key("What serving it adds to `profit`, and to the revenue in `cost_revenue`.", 0.0)
     region: v.Name | None = key("The region whose periodic demand it has.", None)
     appears: v.Time = key("When the need arises. The twin learns of it by message.", 0.0)
     hidden: bool = key("Unknown until a UAV detects it.", False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from digital_twin.messages import IN_SORTIE, LOST, Handover, Status, ThreatNews
 from scenarios.setting import Point, Setting, Uav
 from scenarios.sites import Hazard
+from sim.log.legs import LegLedger
 from sim.log.motion import position
 
 _ROUNDING = 1e-7
@@ -32,6 +33,7 @@ class FleetLedger:
         self.sums: defaultdict[str, float] = defaultdict(float)
         self.makespan = self.last_landing = 0.0
         self.lost = 0
+        self.legs = LegLedger(setting)
         self._accounts: dict[str, _Account] = {}
         self._soft: dict[str, Hazard] = {}
 
@@ -51,7 +53,11 @@ class FleetLedger:
             self._book_overload(account, status)
         if status.phase in ("landed", "stranded"):
             self.last_landing = status.t
-        self.lost += status.phase in LOST
+        if status.phase == "landed":
+            self.legs.end(uav.id, at_base=True)
+        elif status.phase in LOST:
+            self.lost += 1
+            self.legs.lose(uav.id)
         account.status = status
 
     def _book_flight(self, account: _Account, time: float, at: Point) -> None:
@@ -62,11 +68,14 @@ class FleetLedger:
             self.sums["distance"] += km
             self.sums["transport_cost"] += km * (uav.cost_per_km + cargo * uav.cost_per_kg_km)
             account.flying += time - account.time
+            exposed = (0.0, 0.0, 0.0)
             if self._soft:
-                from planners.paths.exposure import exposure, soft_table
+                from planners.paths.exposure import exposures, soft_table
 
                 soft = soft_table(list(self._soft.values()))
-                self.sums["threat_exposure"] += exposure(soft, uav.altitude, *account.at[:2], *at[:2])
+                exposed = exposures(soft, uav.altitude, *account.at[:2], *at[:2])
+            self.sums["threat_exposure"] += sum(exposed)
+            self.legs.extend(uav.id, km, exposed)
         account.time, account.at = time, at
 
     def _book_overload(self, account: _Account, status: Status) -> None:
@@ -91,6 +100,7 @@ class FleetLedger:
         """Deng et al., equations 2 and 4. Any time since `began` that was neither flight nor work is waiting."""
         account = self._accounts[handover.uav]
         self.makespan = handover.t
+        self.legs.end(handover.uav, at_base=False)
         self.sums["scheduling_cost"] += account.uav.value * (handover.t - account.began)
         wait, work = handover.start - account.began - account.flying, handover.t - handover.start
         self.sums["risk_cost"] += _waiting_risk(wait, work) + _fuel_risk(self._fuel_left(account, handover.start))

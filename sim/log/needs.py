@@ -69,11 +69,12 @@ class NeedLedger:
         if site.split and (site.demand or site.pickup):
             self._open[site.id][handover.period].loads.append(handover)
 
-    def note_served(self, served: Served) -> None:
+    def note_served(self, served: Served, success: float) -> None:
+        """`success` is the share of the reward that counts as revenue."""
         need = self._open[served.target].pop(served.period)
         self.served += 1
         if not need.loads:
-            self._price(need, served.began, 1.0)
+            self._price(need, served.began, 1.0, success)
         self._price_loads(need, served.t)
         self._settle(need, served.t if need.loads else served.began)
 
@@ -128,7 +129,7 @@ class NeedLedger:
             if window is None or window[0] <= start:
                 self.sums["weighted_delay"] += self._outstanding(need, start) * (end - start)
 
-    def _price(self, need: _Need, start: float, share: float) -> None:
+    def _price(self, need: _Need, start: float, share: float, success: float = 1.0) -> None:
         site = self.site_at(need.target, start)
         early, late = max(0.0, site.timely[0] - start), max(0.0, start - site.timely[1])
         self.sums["earliness_tardiness"] += share * (early * site.early_cost + late * site.late_cost)
@@ -137,3 +138,4 @@ class NeedLedger:
             region = self.setting.regions[site.region]
             reward = region.peak_reward(need.priority) * (1 - 2 * (start - need.opens) / region.period)
         self.sums["reward"] += share * reward
+        self.sums["revenue"] += share * reward * success

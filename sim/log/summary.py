@@ -4,6 +4,7 @@ from typing import Any
 
 from digital_twin.messages import Event, Handover, Planned, PlannerFailed, Served, Status, TargetNews, ThreatNews
 from scenarios.mission import Mission
+from scenarios.setting import COST_WEIGHT
 from sim.log.events import End, Header, PeriodBegins, Unserved
 from sim.log.fidelity import Fidelity
 from sim.log.fleet import FleetLedger
@@ -42,7 +43,8 @@ class Summariser:
                 visit = {"target": event.target, "uav": event.uav, "arrive": event.arrive, "start": event.start}
                 self._visits.append(visit | {"end": event.t})
             case Served():
-                self._needs.note_served(event)
+                server = next(visit["uav"] for visit in reversed(self._visits) if visit["target"] == event.target)
+                self._needs.note_served(event, self._fleet.legs.strength(server).success)
             case TargetNews():
                 self._needs.note_target(event)
                 if "detected" in event.changes:
@@ -112,4 +114,5 @@ class Summariser:
             "scheduling_cost": fleet["scheduling_cost"],
             "risk_cost": fleet["risk_cost"],
             "threat_exposure": fleet["threat_exposure"],
+            "cost_revenue": COST_WEIGHT * self._fleet.legs.close() - needs["revenue"],
         }

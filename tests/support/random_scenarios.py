@@ -119,6 +119,22 @@ class Maker:
             scenario |= {"horizon": self.number(60, 160), "regions": [region | shared for region in regions]}
         return scenario
 
+    def varied(self, scenario):
+        """Path planners, groups and `cost_revenue`."""
+        if "threats" in scenario:
+            scenario |= self.maybe(0.4, paths={"name": self.rng.choice(["iabc", "abc", "pso"]), "evaluations": 200})
+        if self.chance(0.15):
+            scenario["objectives"][0] = "cost_revenue"
+        if self.has_teams or self.chance(0.7):
+            return scenario
+        fleet, count = scenario["fleet"], self.rng.randint(1, 2)
+        bases = {name: fleet[0].get(name, fleet[0]["base"]) for name in ("base", "end")}
+        for number, kind in enumerate(fleet):
+            kind |= bases | {"role": "carrier" if number < count else self.rng.choice(["carrier", "imager", "relay"])}
+        for target in scenario["targets"]:
+            target.pop("split", None)
+        return scenario | {"groups": {"count": min(count, len(fleet))}}
+
     def event(self, scenario):
         time, target = self.number(0, 60), self.rng.choice(scenario["targets"])
         changes = [{"demand": self.goods()}, {"at": self.place()}, {"velocity": self.velocity()}]
@@ -159,11 +175,13 @@ class Maker:
 
 
 def still_scenario(seed):
-    return Maker(seed).still()
+    maker = Maker(seed)
+    return maker.varied(maker.still())
 
 
 def changing_scenario(seed):
-    return Maker(seed).changing()
+    maker = Maker(seed)
+    return maker.varied(maker.changing())
 
 
 def plain_scenario(seed):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
-from digital_twin.messages import Event, Handover, Served, Status, TargetNews
+from digital_twin.messages import LOST, Event, Handover, Served, Status, TargetNews
 from scenarios.goods import covers, total
 from scenarios.mission import Mission
 from scenarios.sites import Site
@@ -102,7 +102,13 @@ class ServiceAudit:
             yield "in the wrong period"
         if record.is_hidden or record.is_cancelled or handover.period in record.served:
             yield "although it has no open need that anyone knows of"
-        if site.team:
+        if groups := self._setting.groups:
+            group = groups.among(self._setting.uavs.values(), groups.numbers[handover.uav])
+            present = self._work_places.get((site.id, began), set())
+            wanted = {uav.id for uav in group if uav.id in present or self._statuses[uav.id].phase not in LOST}
+            if handover.t > began and present != wanted:
+                yield "without its whole group, or with another"
+        elif site.team:
             roles = {self._setting.uavs[name].role for name in self._work_places.get((site.id, began), ())}
             if handover.t > began and roles != {part.role for part in site.team}:
                 yield "without a whole team"
