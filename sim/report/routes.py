@@ -31,8 +31,11 @@ _THREATS = {
 def draw_routes(axes: Axes, story: Story, mission: Mission) -> None:
     bases = mission.setting.bases.values()
     flown = [name for name, statuses in story.statuses.items() if statuses and statuses[-1].sorties]
-    strokes = dict(zip(flown, cycle(_STROKES)))
-    legs = [leg for name in flown for leg in legs_of(name, story.statuses[name])]
+    groups = mission.setting.groups
+    # A group's members share one line wherever they fly together.
+    owners = {name: f"group {groups.numbers[name] + 1}" if groups else name for name in flown}
+    strokes = dict(zip(dict.fromkeys(owners.values()), cycle(_STROKES)))
+    legs = list(dict.fromkeys(leg for name in flown for leg in legs_of(owners[name], story.statuses[name])))
     if legs:
         axes.update_datalim([end for leg in legs for end in (leg.start, leg.end)])
     legend = [*_draw_fleet(axes, story, strokes), *_draw_targets(axes, story), *_draw_threats(axes, story)]
@@ -64,7 +67,8 @@ def _draw_fleet(axes: Axes, story: Story, strokes: dict[str, tuple[str, str]]) -
         Line2D([], [], ls=dashes, color=colour, lw=1.4, label=shortened(name))
         for name, (colour, dashes) in named.items()
     ]
-    if lost := [last.at[:2] for name in strokes if (last := story.statuses[name][-1]).phase in LOST]:
+    lasts = [statuses[-1] for statuses in story.statuses.values() if statuses]
+    if lost := [last.at[:2] for last in lasts if last.sorties and last.phase in LOST]:
         lines += axes.plot(*zip(*lost, strict=True), "X", color="#D55E00", ms=10, zorder=6, label="UAV lost")
     return lines
 
