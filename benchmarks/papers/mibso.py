@@ -1,4 +1,4 @@
-"""Applied Sciences 14, 2365, section 3: MIBSO against NSGA-II on the Changchun sites."""
+"""Applied Sciences 14, 2365: MIBSO against NSGA-II, on the Changchun sites of its section 3."""
 
 from missions import problem_of
 from papers.searches import measured, on_one_scale, planner_of, searched
@@ -6,7 +6,8 @@ from papers.verdicts import SEEDS, claim, shown, table
 
 from planners.front_metrics import gd, hypervolume, igd, spacing
 
-EVALUATIONS = 300_000
+# About what the paper's 200 generations cost.
+EVALUATIONS = 2_000_000
 VARIANTS = {"MIBSO": ("mibso", {}), "NSGA-II": ("nsga2", {})}
 # As in the paper, all 15 sites are served and an overload is only charged for.
 CHANGES = {"fleet.uav.range": None, "fleet.uav.endurance": None, "soft_limits": {"payload": 10, "volume": 1}}

@@ -149,3 +149,9 @@ def test_mibso_trades_overload_against_distance():
     scenario = mission(*sites, uav={"payload": 5, "count": 2}, soft_limits={"payload": 7})
     front = sim.plan(scenario | {"objectives": ["distance", "penalty"]}, planner="mibso")
     assert front.costs[:, 1].tolist() == [7, 0]
+
+
+def test_mibso_keeps_what_an_unfinished_generation_found():
+    overrides = {"planner.evaluations": 7000}
+    curve = sim.plan("emergency-delivery", planner="mibso", overrides=overrides).convergence["hypervolume"]
+    assert curve[0] < curve[1]

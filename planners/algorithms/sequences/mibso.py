@@ -50,11 +50,11 @@ class Mibso(SequencePlanner):
         self.size = self.settings.population
 
     def default_evaluations(self, problem: Problem) -> int:
-        """Its 200 generations, as far as the most work for one planning allows."""
+        """Its 200 generations, as far as the most work for one planning allows, and at least one local search."""
         sites = len(problem.servable)
         removed = min((sites + 1) // 2, MOST_REMOVED)
         repair = removed * (removed + 1) // 2 * (sites + len(problem.uavs))
-        return min(GENERATIONS * self.size * (2 + repair) // 2, MOST_GENES // max(1, sites))
+        return min(GENERATIONS * self.size * (2 + repair) // 2, max(2 * repair, MOST_GENES // max(1, sites)))
 
     def begin(self, problem: Problem, coding: Coding, population: Pool, meter: Meter) -> Search:
         size, count, codes = self.size, min(self.settings.clusters, self.size), len(coding.spare)
@@ -90,11 +90,11 @@ def _evolve(model: Model, work: Work, coding: Coding, storm: Storm, size: int, u
             _brainstorm(model, work, coding, storm, size)
             rank_and_crowd(ideas.costs[size:], size, size // 2, storm.ranking)
             storm.waiting[0] = size // 2
+        _search_locally(model, work, coding, storm, size + storm.ranking.order[size // 2 - storm.waiting[0]], limit)
         storm.waiting[0] -= 1
-        _search_locally(model, work, coding, storm, size + storm.ranking.order[storm.waiting[0]], limit)
-        if storm.waiting[0] == 0 or coding.scorer.spent[0] >= limit:
-            admit_all(storm.front, ideas)
-            survive(storm.front, FRONT, storm.front_ranking)
+        admit_all(storm.front, ideas)
+        survive(storm.front, FRONT, storm.front_ranking)
+        if storm.waiting[0] == 0:
             survive(ideas, size, storm.ranking)
 
 
