@@ -11,7 +11,7 @@ from planners.kernels import decoder, evaluator
 from planners.kernels import layout as at
 from planners.kernels.layout import NONE, OK, Flags, Floats, Ints
 from planners.objectives import Goal, cost_of
-from planners.plan import Evaluation, InvalidPlan, Landing, Plan, Stop
+from planners.plan import Evaluation, InvalidPlan, Landing, Plan, Step, Stop
 from planners.readout import read_out
 from planners.scripts import Script, write_script
 from planners.situation import Situation
@@ -65,6 +65,7 @@ class Problem:
         self.notes: dict[str, object] = {}
         self.watcher: Callable[[int, Floats], None] | None = None
         self._evaluated: dict[int, Evaluation] = {}
+        self._last_read: tuple[Plan | None, dict[str, list[list[int]]]] = None, {}
 
     def can_serve(self, uav: int, task: int) -> bool:
         """Whether this UAV could serve the task, or join its team, if it went there first."""
@@ -95,26 +96,43 @@ class Problem:
 
     def encode(self, plan: Plan) -> list[list[int]]:
         """The reverse of `decode`: the servable tasks of each UAV. A team's task goes to its first member."""
-        free = {key: [t for t in tasks if self._reasons[t] == OK] for key, tasks in self.arrays.tasks_by_need.items()}
-        routes: list[list[int]] = [[] for _ in self.uavs]
-        for uav, route in plan.routes.items():
-            for stop in (step for step in route if isinstance(step, Stop)):
-                tasks, amount, pickup = free.get((stop.target, stop.period or 0), []), stop.amount, stop.pickup
-                for t in sorted(tasks, key=lambda t: self.tasks[t].amount != stop.amount):
-                    task = self.tasks[t]
-                    if task.need.site.split and amount is not None and pickup is not None:
-                        if not (covers(amount, task.amount) and covers(pickup, task.pickup)):
-                            continue
-                        amount, pickup = without(amount, task.amount), without(pickup, task.pickup)
-                    tasks.remove(t)
-                    routes[self.arrays.uav_numbers[uav]].append(t)
-        return routes
+        by_step = self.tasks_by_step(plan)
+        return [[task for tasks in by_step.get(state.id, ()) for task in tasks] for state in self.uavs]
+
+    def tasks_by_step(self, plan: Plan) -> dict[str, list[list[int]]]:
+        """As `encode`, with a list for each step of each route."""
+        if self._last_read[0] is not plan:
+            servable = set(self.servable)
+            free = {key: [t for t in tasks if t in servable] for key, tasks in self.arrays.tasks_by_need.items()}
+            self._last_read = (
+                plan,
+                {uav: [self._take(step, free) for step in route] for uav, route in plan.routes.items()},
+            )
+        return self._last_read[1]
+
+    def _take(self, step: Step, free: dict[tuple[str, int], list[int]]) -> list[int]:
+        if not isinstance(step, Stop):
+            return []
+        tasks, amount, pickup, taken = free.get((step.target, step.period or 0), []), step.amount, step.pickup, []
+        for t in sorted(tasks, key=lambda t: self.tasks[t].amount != step.amount) if len(tasks) > 1 else tasks[:]:
+            task = self.tasks[t]
+            if task.need.site.split and amount is not None and pickup is not None:
+                if not (covers(amount, task.amount) and covers(pickup, task.pickup)):
+                    continue
+                amount, pickup = without(amount, task.amount), without(pickup, task.pickup)
+            tasks.remove(t)
+            taken.append(t)
+        return taken
 
     def decoded(self, order: Ints, leads: Ints, picks: Flags = NO_PICKS, insist: bool | None = None) -> Evaluation:
         """`kernels.decoder.decode`, read out."""
         values = np.zeros(at.VALUES)
         insist = not self.goal.may_skip if insist is None else insist
         decoder.decode(self.model, self.work, order, leads, picks, insist, values)
+        return self.built(values)
+
+    def built(self, values: Floats) -> Evaluation:
+        """The plan that a kernel has left in `work`."""
         return self._remember(read_out(self.arrays, self.work, values))
 
     def evaluate(self, plan: Plan) -> Evaluation:

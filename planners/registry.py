@@ -25,9 +25,13 @@ class BuiltIn:
     location: str
     parameters: type[BaseModel]
     summary: str
+    needs: str | None = None  # a package of the extra `peers`
 
 
 BUILT_IN = {
+    "alns": BuiltIn(
+        "alns.planner:Alns", parameters.AlnsParameters, "our own: ruin and recreate, for a plan or a front"
+    ),
     "ipga-g": BuiltIn(
         "ipga:IpgaG", parameters.IpgaGParameters, "He et al.'s partheno-genetic search from a greedy start"
     ),
@@ -46,6 +50,11 @@ BUILT_IN = {
     ),
     "nsga2": BuiltIn("sequences.nsga2:Nsga2", parameters.Nsga2Parameters, "the baseline of both, NSGA-II"),
     "aga": BuiltIn("liu.aga:Aga", parameters.AgaParameters, "Liu et al.'s adaptive genetic search, which sizes groups"),
+    "cbba": BuiltIn("cbba:Cbba", parameters.CbbaParameters, "Choi, Brunet and How's auction of bundles"),
+    "pyvrp": BuiltIn("peers.with_pyvrp:PyVrp", parameters.NoParameters, "PyVRP, if it is installed", "pyvrp"),
+    "ortools": BuiltIn(
+        "peers.with_ortools:OrTools", parameters.NoParameters, "OR-Tools, if it is installed", "ortools"
+    ),
     "fixed": BuiltIn("fixed:Fixed", parameters.NoParameters, "flies the scenario's own `routes`, and never replans"),
 }
 
@@ -66,7 +75,13 @@ def check_name(name: str) -> None:
             raise BadValue(f"'{name}' names no class", "Write my_file.py:MyPlanner.")
         if not Path(f"{path}.py").is_file():
             raise BadValue(f"there is no file {path}.py", "Its path is relative to the current folder.")
-    elif name.casefold() not in BUILT_IN and name not in installed():
+    elif built_in := BUILT_IN.get(name.casefold()):
+        if built_in.needs and importlib.util.find_spec(built_in.needs) is None:
+            raise BadValue(
+                f"this planner needs the package {built_in.needs}",
+                "Install Skytwin's extra `peers`, as in: pip install '.[peers]'",
+            )
+    elif name not in installed():
         raise BadValue(f"there is no planner '{name}'", suggest(name, [*BUILT_IN, *installed()]))
 
 

@@ -10,6 +10,11 @@ class NoParameters(Model):
     pass
 
 
+class AlnsParameters(Model):
+    churn: v.Number = key("What a replan charges for each need that gets another UAV or another predecessor.", 0.0)
+    front: int = key("The most plans in a front.", 60, ge=2, le=10_000)
+
+
 class IpgaParameters(Model):
     population: int = key("Individuals, in groups of ten.", 100, ge=10, le=100_000, multiple_of=10)
 
@@ -80,3 +85,8 @@ class DmotlboParameters(Model):
 class MibsoParameters(Model):
     population: int = key("Individuals.", 30, ge=4, le=10_000)
     clusters: int = key("Clusters of ideas.", 5, ge=1)
+
+
+class CbbaParameters(Model):
+    bundle: int | None = key("Lt, the most tasks for one UAV. Default: twice an even share, and three.", None, ge=1)
+    hops: int | None = key("Each UAV hears only those so near it in the fleet's order. Default: all.", None, ge=1)

@@ -59,19 +59,19 @@ VALUES = UNSERVED + 1
 SHARE, MASS, VOLUME, PICKUP_MASS, PICKUP_VOLUME, GOODS = range(6)
 
 
-def _record(floats: str = "", ints: str = "", flags: str = "", values: bool = False) -> np.dtype[np.void]:
+def record_type(floats: str = "", ints: str = "", flags: str = "", values: bool = False) -> np.dtype[np.void]:
     fields: list[Any] = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
     fields += [("values", "f8", (UNSERVED,))] * values + [(name, "?") for name in flags.split()]
     return np.dtype(fields, align=True)
 
 
-RULES = _record(
+RULES = record_type(
     "now horizon delay total_weight mass_cost volume_cost",
     "rounds staple groups",
     "obstructed soft_mass soft_volume has_teams caps_risk",
 )
-BASE = _record("x y z loading recharge")
-UAV = _record(
+BASE = record_type("x y z loading recharge")
+UAV = record_type(
     "speed altitude payload volume range endurance battery full_endurance full_battery frame_mass power_factor "
     "stock_mass stock_volume fixed_cost cost_per_km cost_per_kg_km value success threat_left cost_share",
     "end role layer group",
@@ -79,7 +79,7 @@ UAV = _record(
 )
 # A task is a need, or one load of a split need. `need` is the first task of its need, which has the `outstanding`
 # share. A moving task has no `node`; its `site` holds the meeting time.
-TASK = _record(
+TASK = record_type(
     "x y z vx vy vz service opens closes early_before late_after early_cost late_cost weight accrues_from "
     "accrues_until reward reward_decay max_risk outstanding",
     "node site need team round",
@@ -87,7 +87,7 @@ TASK = _record(
 )
 # One UAV as the plan unfolds. At a base, `clock` is its earliest take-off. A `sealed` load was fixed at take-off;
 # otherwise the load grows with each stop added. `net` is picked up less delivered, and `rise` its peak.
-FLIGHT = _record(
+FLIGHT = record_type(
     "x y z clock sorties_left flown aloft energy_before km start_mass start_volume "
     "net_mass net_volume rise_mass rise_volume net_km energy_left",
     "node base first_row last_row need round",
@@ -95,19 +95,19 @@ FLIGHT = _record(
     values=True,
 )
 # One stop or landing. It `began` at take-off or when the last service ended.
-ROW = _record(
+ROW = record_type(
     "not_before began flying start drain_before drain_during net_mass risk fuel_risk weather tower upland",
     "uav task base parcel entry next",
     "merged",
 )
 # One step of a given plan. `home` is where its sortie lands. A team's `crew` entries follow each other. An
 # `open` entry names only a task and perhaps a UAV, and is left to the decoder.
-ENTRY = _record("not_before meet", "uav task home parcel via_from via_to crew index", "open reload")
+ENTRY = record_type("not_before meet", "uav task home parcel via_from via_to crew index", "open reload")
 # What `cost_revenue` charges for a whole range, for a km, and for each kind of threat.
-LEG_WEIGHTS = _record("oil km weather tower upland")
-CANDIDATE = _record("arrival take_off", "mode", "chosen")
-MEETING = _record("time first_arrival")
-TALLY = _record("served_weight meet arrival start", "rows mark crew")
+LEG_WEIGHTS = record_type("oil km weather tower upland")
+CANDIDATE = record_type("arrival take_off", "mode", "chosen")
+MEETING = record_type("time first_arrival")
+TALLY = record_type("served_weight meet arrival start", "rows mark crew")
 
 
 class Model(NamedTuple):

@@ -51,12 +51,19 @@ def copy_row(source: Pool, i: int, target: Pool, j: int) -> None:
         target.costs[j, column] = source.costs[i, column]
 
 
+@inline
+def is_covered(archive: Pool, costs: Floats, row: int) -> bool:
+    member = 0
+    while member < archive.size[0] and not covers(archive.costs, member, costs, row):
+        member += 1
+    return bool(member < archive.size[0])
+
+
 @inner
 def admit(archive: Pool, source: Pool, row: int) -> bool:
     """Add the row unless a member covers it, and drop the members that it dominates. There must be room for it."""
-    for member in range(archive.size[0]):
-        if covers(archive.costs, member, source.costs, row):
-            return False
+    if is_covered(archive, source.costs, row):
+        return False
     for member in range(archive.size[0] - 1, -1, -1):
         if covers(source.costs, row, archive.costs, member):
             archive.size[0] -= 1

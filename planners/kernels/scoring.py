@@ -25,7 +25,7 @@ class Scorer(NamedTuple):
 
 
 @inline
-def _rounded(cost: float) -> float:
+def rounded(cost: float) -> float:
     return math.floor(cost / GRAIN + 0.5) * GRAIN if abs(cost) < 1e9 else cost
 
 
@@ -37,7 +37,7 @@ def note_costs(scorer: Scorer, costs: Floats) -> None:
         cost = 0.0
         for index in range(at.VALUES):
             cost += scorer.weights[column, index] * scorer.values[index]
-        costs[column] = _rounded(cost)
+        costs[column] = rounded(cost)
 
 
 @inner

@@ -9,7 +9,7 @@ from scenarios.schema import values as v
 from scenarios.schema.values import Model, key, one_of
 from scenarios.units import measure
 
-DEFAULT_PLANNER = "ipga-g"
+DEFAULT_PLANNER = "alns"
 
 ObjectiveName = Literal[
     "weighted_delay",

@@ -125,6 +125,19 @@ def new(
     write_starter(path, like)
 
 
+@app.command("import")
+def import_(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="A Solomon, VRPLIB, TSPLIB or orienteering file.")],
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The scenario. Default: its name, as .yaml.")] = None,
+    uavs: Annotated[int | None, typer.Option(metavar="N", min=1, help="The fleet's size. Default: the file's.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+) -> None:
+    """Turn a routing benchmark into a scenario."""
+    from sim.cli.authoring import import_benchmark
+
+    import_benchmark(path, out, uavs, overwrite=overwrite)
+
+
 @app.command("list")
 def list_() -> None:
     """List the bundled scenarios, the planners and the objectives."""

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from planners import registry
-from scenarios import Fault, InputError, documents
+from scenarios import Fault, InputError, documents, load
 from scenarios.bundled import STARTER, bundled
 from scenarios.faults import Place, suggest
 from scenarios.goods import describe, total
+from scenarios.importing import read_benchmark
 from scenarios.mission import Mission
 from scenarios.overrides import parse_settings
 from scenarios.schema.command import OBJECTIVES
@@ -76,6 +77,21 @@ def write_starter(path: Path, like: str | None) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes((STARTER if like is None else bundled()[like]).read_bytes())
         out.print(f"Wrote {path}. Edit it, then: skytwin run {path}", soft_wrap=True)
+
+
+def import_benchmark(source: Path, path: Path | None, uavs: int | None, *, overwrite: bool) -> None:
+    with command():
+        document, path = read_benchmark(source, uavs), path or Path(f"{source.stem}.yaml")
+        scenario = load(documents.adopt(document, Place(str(source))))
+        if path.exists() and (not overwrite or path.samefile(source)):
+            raise InputError(
+                Fault(Place(str(path)), "the file exists", "Give another with --out, or pass --overwrite.")
+            )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        note = "# An imported benchmark. UAVs fly its true distances, so results for rounded ones differ a little.\n"
+        run_folder.write_whole(path, note + documents.as_yaml(document))
+        size = f"{counted(len(scenario.targets), 'target')} and {counted(len(scenario.fleet[0].ids), 'UAV')}"
+        out.print(f"Wrote {path}: {size}, for {scenario.objectives[0]}. Fly it: skytwin run {path}", soft_wrap=True)
 
 
 def list_all() -> None:

@@ -11,7 +11,7 @@ from planners.situation import at_start
 from scenarios.mission import Mission
 from sim.cli.app import app
 
-PLANNERS = [name for name in BUILT_IN if name != "fixed"]
+PLANNERS = [name for name, planner in BUILT_IN.items() if name != "fixed" and not planner.needs]
 POWER = {"frame_mass": 1.5, "rotors": 6, "disc_area": 0.2}
 
 

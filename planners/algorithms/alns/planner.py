@@ -1,0 +1,143 @@
+"""Spend a budget on one annealing, or for a front on several, each under a weighting of its own."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from planners.algorithms.alns.order_search import OrderSearch
+from planners.algorithms.alns.route_search import RouteSearch, independent_tasks
+from planners.algorithms.parameters import AlnsParameters
+from planners.fronts import cost_weights, front_of, new_scorer, spread_weights
+from planners.interface import Budget, Meter
+from planners.kernels import layout as at
+from planners.kernels.chance import Dice, dice_from
+from planners.kernels.layout import Floats, Ints
+from planners.kernels.pareto import new_ranking
+from planners.kernels.pools import Genes, Pool, new_pool, thin_out
+from planners.plan import Plan
+from planners.problem import Problem
+
+Search = RouteSearch | OrderSearch
+
+# The temperature at the start and at the end, as shares of a small rise in cost.
+HOT, COLD = 1.0, 0.01
+# A start with fewer iterations for each task than this is cooler, as there is no time to settle again.
+_AMPLE = 1000
+# Between two calls Python can answer Ctrl-C and read the clock.
+_STEPS, _WORK_A_CALL = 40, 200_000
+# A change of the order is one decoding, and several times cheaper than a ruin and its repair.
+_CHANGES_AN_ITERATION = 3
+_SECONDS_TO_READ_A_STOP = 8e-6
+
+
+class Alns:
+    def __init__(self, **parameters: object) -> None:
+        self.settings = AlnsParameters.model_validate(parameters)
+
+    def plan(self, problem: Problem, current: Plan, budget: Budget, rng: np.random.Generator) -> list[Plan]:
+        meter = budget.start(default_iterations(problem, current))
+        if not problem.servable:
+            return [current]
+        dice, is_front = dice_from(rng), len(problem.objectives) > 1
+        tasks, independent = np.array(problem.servable, np.int64), independent_tasks(problem)
+        is_coupled = len(independent) < len(tasks)
+        search = self._search(OrderSearch if is_coupled else RouteSearch, problem, tasks, dice, is_front)
+        genes = search.genes_of(current)
+        if is_coupled and not current.routes and len(independent) > 8:
+            solo = self._search(RouteSearch, problem, independent, dice, False)
+            solo.begin(problem.weight_vector()[: at.UNSERVED], solo.genes_of(current))
+            self._anneal(solo, meter, 0.3, watched=False)
+            genes = search.genes_of(solo.plan_of(solo.archive.genes[0]))
+        for weights, until in self._sweep(problem, search.archive, meter):
+            search.begin(weights, _best_under(weights, search.archive, problem) if search.archive.size[0] else genes)
+            self._anneal(search, meter, until)
+        self._thin(search.archive)
+        plans = [_made_whole(problem, search.plan_of(member)) for member in search.archive.members]
+        return front_of(problem, [current, *plans]) if is_front else [problem.best([current, *plans])]
+
+    def _search(self, kind: type[Search], problem: Problem, tasks: Ints, dice: Dice, is_front: bool) -> Search:
+        scorer = new_scorer(problem, None if is_front else problem.goal)
+        archive = new_pool(
+            2 * self.settings.front if is_front else 2, kind.gene_count(problem), len(scorer.weights) - 2
+        )
+        return kind(problem, tasks, scorer, archive, dice, self.settings.churn)
+
+    def _sweep(self, problem: Problem, archive: Pool, meter: Meter) -> Iterator[tuple[Floats, float]]:
+        """Weightings, each with the share of the budget that is gone when it ends."""
+        goal, count = problem.weight_vector()[: at.UNSERVED], len(problem.objectives)
+        if count == 1:
+            yield goal, 1.0
+            return
+        is_chosen = problem.situation.setting.choose != "knee"
+        if is_chosen:
+            yield goal, 0.5
+        mixes = spread_weights(3 * count + 1, count)
+        # Each objective on its own comes first, which shows the front's ranges.
+        mixes = mixes[np.argsort(mixes.max(axis=1) < 1, kind="stable")]
+        objectives, begun = cost_weights(problem)[1:-1, : at.UNSERVED], meter.progress
+        for number, mix in enumerate(mixes, 1):
+            costs = archive.member_costs[:, 1:-1]
+            spans = (
+                np.maximum(np.ptp(costs, axis=0), 0.02 * np.abs(costs).max(axis=0)) if len(costs) else np.ones(count)
+            )
+            scales = np.where(spans > 0, spans, 1.0)
+            yield (
+                (np.maximum(mix, 1e-3 * bool(len(costs))) / scales) @ objectives,
+                begun + (1 - begun) * number / len(mixes),
+            )
+
+    def _anneal(self, search: Search, meter: Meter, until: float, *, watched: bool = True) -> None:
+        problem, furnace, archive = search.problem, search.furnace[0], search.archive
+        tasks, begun, spent = len(problem.servable), meter.progress, meter.spent
+        furnace["scale"], step = 0.0, 10
+        while True:
+            if problem.watcher and watched:
+                problem.watcher(meter.spent, archive.member_costs)
+            now, end = meter.progress, until
+            if meter.seconds:
+                reading = _SECONDS_TO_READ_A_STOP * tasks * min(archive.size[0], self.settings.front)
+                end = min(until, 1 - reading / meter.seconds)
+            if now >= end:
+                return
+            rate = (meter.spent - spent) / (now - begun) if meter.seconds and now > begun else meter.evaluations
+            if meter.spent > spent or not meter.seconds:
+                wanted = rate * (end - begun) / _STEPS if meter.seconds or problem.watcher else math.inf
+                step = math.ceil(min(wanted, rate * (end - now), 20 + _WORK_A_CALL / tasks))
+            hot = max(COLD, HOT * min(1.0, rate * (end - begun) / tasks / _AMPLE) ** 0.5)
+            furnace["heat"] = hot * (COLD / hot) ** ((now - begun) / (end - begun))
+            furnace["cooling"] = (COLD / hot) ** (1 / max(1.0, rate * (end - begun)))
+            search.run(step)
+            meter.spend(step)
+            if archive.size[0] > 1.5 * self.settings.front:
+                self._thin(archive)
+
+    def _thin(self, archive: Pool) -> None:
+        if archive.size[0] > self.settings.front:
+            thin_out(archive, self.settings.front, new_ranking(len(archive.genes)))
+
+
+def default_iterations(problem: Problem, current: Plan) -> int:
+    """It grows with the tasks, and for a replan with those that are new. Each further objective adds as much again."""
+    tasks = len(problem.servable)
+    iterations = min(40 * tasks**2, 20_000 + 100 * tasks)
+    if current.routes:
+        new = tasks - sum(map(len, problem.encode(current)))
+        iterations = min(iterations, 300 + 100 * min(new, 30) + min(40 * tasks, 600))
+    return (
+        (100 + iterations)
+        * len(problem.objectives)
+        * (_CHANGES_AN_ITERATION if len(independent_tasks(problem)) < tasks else 1)
+    )
+
+
+def _best_under(weights: Floats, archive: Pool, problem: Problem) -> Genes:
+    objectives = cost_weights(problem)[1:-1, : at.UNSERVED]
+    genes: Genes = archive.genes[np.argmin(archive.member_costs[:, 1:-1] @ (objectives @ weights))].copy()
+    return genes
+
+
+def _made_whole(problem: Problem, plan: Plan) -> Plan:
+    """The decoder knows a few more ways than the summaries do, such as to meet a moving target late."""
+    is_short = sum(map(len, problem.encode(plan))) < len(problem.servable)
+    return problem.best([plan, problem.completed(plan)]) if is_short and not problem.goal.may_skip else plan

@@ -1,0 +1,1 @@
+"""Other projects' solvers as planners. They need the extra `peers`."""
