@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from planners.algorithms.alns.summaries import MARGIN, churn_of, overload, time_cost
+from planners.algorithms.alns.summaries import GROUNDED, MARGIN, churn_of, overload, time_cost
 from planners.algorithms.alns.tours import Tours
 from planners.jit import inline, inner
 from planners.kernels import layout as at
@@ -29,48 +29,88 @@ def _between(model: Model, tours: Tours, layer: int, one: Record, node: int, job
     if model.rules[0]["obstructed"] and node != NONE and job["node"] != NONE:
         known = model.legs[natural(layer), natural(job["node"]), natural(node)]
         return known[0], tours.terms[0]["per_exposure"] * (known[1] + known[2] + known[3])
-    return math.sqrt((one["x"] - job["x"]) ** 2 + (one["y"] - job["y"]) ** 2 + (one["z"] - job["z"]) ** 2), 0.0
+    return _straight(one, job), 0.0
+
+
+@inline
+def _straight(one: Record, other: Record) -> float:
+    return math.sqrt((one["x"] - other["x"]) ** 2 + (one["y"] - other["y"]) ** 2 + (one["z"] - other["z"]) ** 2)
 
 
 @inner
 def scan(model: Model, work: Work, tours: Tours, market: Market, t: int, u: int) -> None:
     """Offer each place for task `t` in the route of UAV `u`. Most are turned down by a bound, before any pricing."""
     stops, u, t = tours.stops, natural(u), natural(t)
-    job, uav, craft, route = local(tours.jobs[t]), model.uavs[u], tours.crafts[u], tours.routes[u]
-    index, layer, home = len(tours.jobs) + u, uav["layer"], model.bases[uav["end"]]
-    stop, may_take_off = stops[index], route["sorties"] + 1 <= model.flights[u]["sorties_left"]
-    is_open = model.flights[u]["base"] == NONE and _may_hold(work, tours, craft, job, t, index)
-    to_stop, to_home = -1.0, _between(model, tours, layer, home, uav["end"], job)[0]
-    while stop["leaves"] <= job["closes"] + MARGIN:
-        if job["node"] == NONE:
-            job["x"], job["y"], job["z"] = position(model, t, stop["leaves"])
-            to_stop, to_home = -1.0, _between(model, tours, layer, home, uav["end"], job)[0]
-        following, to_next = stop["next"], -1.0
-        if to_stop < 0 and (is_open or index >= len(tours.jobs)):
-            to_stop = _between(model, tours, layer, stop, stop["node"], job)[0]
-        if is_open:
-            if not stop["lands"]:
-                to_next = _between(
-                    model, tours, layer, stops[natural(following)], stops[natural(following)]["node"], job
-                )[0]
-            onward = to_home if stop["lands"] else to_next
-            if _is_promising(tours, market, u, job, following, stop["leaves"], to_stop, onward, stop["km_out"]):
-                _offer(model, tours, market, t, index, JOIN)
-        if stop["lands"]:
-            out = to_stop if index >= len(tours.jobs) and model.flights[u]["base"] != NONE else to_home
-            if may_take_off and _is_promising(tours, market, u, job, NONE, stop["ready"], out, to_home, 0.0):
-                _offer(model, tours, market, t, index, ALONE)
-            if following == NONE:
+    job, uav, craft, first = local(tours.jobs[t]), model.uavs[u], tours.crafts[u], model.flights[u]
+    index, layer, is_aloft = natural(len(tours.jobs) + u), uav["layer"], first["base"] == NONE
+    may_take_off = tours.routes[u]["sorties"] + 1 <= min(first["sorties_left"], GROUNDED)
+    to_home = _between(model, tours, layer, model.bases[natural(uav["end"])], uav["end"], job)[0]
+    out = to_home if first["node"] == uav["end"] else _between(model, tours, layer, stops[index], first["node"], job)[0]
+    while not _is_too_late(tours, market, job, stops[index]["leaves"]):
+        stop, head = stops[index], index if is_aloft else stops[index]["next"]
+        if (
+            may_take_off
+            and not is_aloft
+            and _is_promising(tours, market, u, job, head if out == to_home else NONE, stop["ready"], out, to_home, 0.0)
+        ):
+            _offer(model, tours, market, t, index, ALONE)
+        if head == NONE:
+            return
+        sortie = stops[natural(head)]
+        if _may_hold(work, tours, craft, job, t, head):
+            to = out if is_aloft else _between(model, tours, layer, sortie, sortie["node"], job)[0]
+            if not is_aloft and _is_promising(tours, market, u, job, head, stop["ready"], out, to, sortie["km_in"]):
+                _offer(model, tours, market, t, index, LEAD)
+            _scan_sortie(model, tours, market, job, t, u, natural(head), to, to_home)
+        index, is_aloft, out = natural(sortie["tail"]), False, to_home
+
+
+@inline
+def _scan_sortie(
+    model: Model, tours: Tours, market: Market, job: Record, t: int, u: int, index: int, to: float, to_home: float
+) -> None:
+    stops, layer, is_timed, stop = tours.stops, model.uavs[u]["layer"], tours.terms[0]["is_timed"], tours.stops[index]
+    spare_km, is_clear = stop["spare_km"] + MARGIN, not model.rules[0]["obstructed"]
+    longest = _longest_detour(tours, market, u, job, spare_km)
+    while True:
+        following, onward, next_stop = stop["next"], to_home, stop
+        if not stop["lands"]:
+            next_stop = stops[natural(following)]
+            onward = (
+                _straight(next_stop, job)
+                if is_clear
+                else _between(model, tours, layer, next_stop, next_stop["node"], job)[0]
+            )
+        if to + onward - stop["km_out"] <= longest:
+            if is_timed and _is_too_late(tours, market, job, stop["leaves"]):
                 return
-            head = stops[natural(following)]
-            is_open = _may_hold(work, tours, craft, job, t, following)
-            if is_open:
-                to_next = _between(model, tours, layer, head, head["node"], job)[0]
-                if _is_promising(tours, market, u, job, following, stop["ready"], out, to_next, head["km_in"]):
-                    _offer(model, tours, market, t, index, LEAD)
-            else:
-                following = head["tail"]
-        index, stop, to_stop = following, stops[natural(following)], to_next
+            if _is_promising(tours, market, u, job, following, stop["leaves"], to, onward, stop["km_out"]):
+                _offer(model, tours, market, t, index, JOIN)
+                longest = _longest_detour(tours, market, u, job, spare_km)
+        if stop["lands"]:
+            return
+        index, stop, to = following, next_stop, onward
+
+
+@inline
+def _limit(market: Market) -> float:
+    return float(market.offers[natural(len(market.offers) - 1)]["price"])
+
+
+@inline
+def _longest_detour(tours: Tours, market: Market, u: int, job: Record, spare_km: float) -> float:
+    if job["node"] == NONE:
+        return math.inf
+    rate = tours.crafts[u]["per_km"] + tours.crafts[u]["guide"]
+    return spare_km if tours.terms[0]["may_gain"] else float(min(spare_km, _limit(market) / rate))
+
+
+@inline
+def _is_too_late(tours: Tours, market: Market, job: Record, clock: float) -> bool:
+    """Whether no place from this time on can do."""
+    terms = tours.terms[0]
+    is_dear = terms["prices_time"] and not terms["may_gain"] and time_cost(job, clock) > _limit(market)
+    return bool(terms["is_timed"] and (clock > job["closes"] + MARGIN or is_dear))
 
 
 @inline
@@ -97,25 +137,34 @@ def _is_promising(
     onward: float,
     old: float,
 ) -> bool:
-    craft, terms, limit = tours.crafts[u], tours.terms[0], market.offers[len(market.offers) - 1]["price"]
+    craft, terms, limit = tours.crafts[u], tours.terms[0], math.inf if tours.terms[0]["may_gain"] else _limit(market)
     bound = (craft["per_km"] + craft["guide"]) * (to + onward - old)
-    if terms["may_gain"] or not terms["is_timed"] or bound >= limit:
-        return bool(terms["may_gain"] or bound < limit)
+    if job["node"] == NONE or not terms["is_timed"] or bound >= limit:
+        return bool(job["node"] == NONE or bound < limit)
     start = max(clock + to * craft["pace"], job["opens"])
-    bound += time_cost(job, start)
-    if following != NONE:
-        stop = tours.stops[natural(following)]
-        push = start + job["service"] + (onward - old) * craft["pace"] - clock
+    # Beside another load of the same need, a task takes no time of its own.
+    ends = start + (0.0 if job["is_shared"] else job["service"])
+    if following == NONE:
+        bound += _last_cost(terms, ends, ends + onward * craft["pace"])
+    else:
+        stop, push = tours.stops[natural(following)], ends + (onward - old) * craft["pace"] - clock
         if push > stop["room"] + MARGIN:
             return False
         bound += stop["slope"] * min(push, stop["linear"]) + _peak_cost(terms, tours.routes[u], push - stop["absorb"])
-    return bool(start <= job["closes"] + MARGIN and bound < limit)
+    return bool(
+        start <= job["closes"] + MARGIN and bound + (time_cost(job, start) if terms["prices_time"] else 0.0) < limit
+    )
+
+
+@inline
+def _last_cost(terms: Record, end: float, landing: float) -> float:
+    later_end, later_landing = max(0.0, end - terms["peak_end"]), max(0.0, landing - terms["peak_landing"])
+    return float(terms["per_end"] * later_end + terms["per_landing"] * later_landing)
 
 
 @inline
 def _peak_cost(terms: Record, route: Record, push: float) -> float:
-    later_end, later_landing = route["end"] + push - terms["peak_end"], route["landing"] + push - terms["peak_landing"]
-    return float(terms["per_end"] * max(0.0, later_end) + terms["per_landing"] * max(0.0, later_landing))
+    return _last_cost(terms, route["end"] + push, route["landing"] + push)
 
 
 @inner
@@ -181,11 +230,7 @@ def price(model: Model, tours: Tours, t: int, after: int, way: int) -> float:
         return math.inf
     cost += time_cost(job, start)
     if following == NONE:
-        later_end, later_landing = (
-            start + service - terms["peak_end"],
-            start + service + onward * craft["pace"] - terms["peak_landing"],
-        )
-        return float(cost + terms["per_end"] * max(0.0, later_end) + terms["per_landing"] * max(0.0, later_landing))
+        return float(cost + _last_cost(terms, start + service, start + service + onward * craft["pace"]))
     push = (
         start
         + service

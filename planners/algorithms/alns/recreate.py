@@ -3,8 +3,9 @@
 import math
 from typing import NamedTuple
 
-from planners.algorithms.alns.pricing import ALONE, JOIN, Market, scan
+from planners.algorithms.alns.pricing import ALONE, JOIN, Market, price, scan
 from planners.algorithms.alns.ruin import Rubble, book, find_neighbours
+from planners.algorithms.alns.summaries import MARGIN
 from planners.algorithms.alns.tours import Tours, link, touch, unlink
 from planners.algorithms.alns.truth import settle, total
 from planners.jit import inline, inner
@@ -42,9 +43,16 @@ def recreate(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Bu
 def insert(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Builder, t: int, allowance: float) -> None:
     terms, job, offers = tours.terms[0], tours.jobs[t], builder.market.offers
     gain = math.inf if terms["serves_first"] else job["forfeit"] - job["fee"] + allowance
-    for index in range(len(offers)):
-        offers[index]["price"], offers[index]["after"] = math.inf if terms["is_walked"] else gain, NONE
-    _collect_offers(model, work, tours, rubble, builder, t)
+    # A good price to beat spares most pricing. If a blink passes over that very place, all are priced after all.
+    usual = math.inf if terms["is_walked"] else gain
+    limit = min(usual, _price_beside_neighbour(model, tours, rubble, t)) if len(offers) == 1 else usual
+    while True:
+        for index in range(len(offers)):
+            offers[index]["price"], offers[index]["after"] = limit, NONE
+        _collect_offers(model, work, tours, rubble, builder, t)
+        if offers[0]["after"] != NONE or limit == usual:
+            break
+        limit = usual
     if terms["is_walked"]:
         _walk_offers(model, work, tours, builder.market, t, gain + job["fee"])
     for index in range(len(offers)):
@@ -57,30 +65,52 @@ def insert(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Buil
 
 
 @inline
+def _price_beside_neighbour(model: Model, tours: Tours, rubble: Rubble, t: int) -> float:
+    find_neighbours(tours, rubble, t)
+    for index in range(1, min(rubble.neighbours.shape[1], 12)):
+        other = natural(rubble.neighbours[natural(t), index])
+        u = tours.stops[other]["uav"]
+        if u != NONE and tours.routes[natural(u)]["room"] >= tours.jobs[natural(t)]["mass"]:
+            cost = price(model, tours, t, other, JOIN)
+            return cost + 1e-9 * abs(cost) + 1e-12
+    return math.inf
+
+
+@inline
 def _collect_offers(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Builder, t: int) -> None:
-    uavs, terms, seen, scanned = len(tours.crafts), tours.terms[0], 0, builder.scanned
     builder.turn[0] += 1
-    turn, is_large = builder.turn[0], len(rubble.servable) > MOST_SCANNED
+    t, routes, scanned, turn, iteration = (
+        natural(t),
+        tours.routes,
+        builder.scanned,
+        builder.turn[0],
+        tours.terms[0]["iteration"],
+    )
+    uavs, mass, verdicts, seen = len(tours.crafts), tours.jobs[t]["mass"] - MARGIN, model.verdicts[t], 0
+    is_large = len(rubble.servable) > MOST_SCANNED
     if is_large:
         find_neighbours(tours, rubble, t)
         for index in range(rubble.neighbours.shape[1]):
             u = tours.stops[natural(rubble.neighbours[t, index])]["uav"]
-            if u != NONE and scanned[u] != turn and (seen < MOST_SCANNED or index < 8):
-                scanned[u], seen = turn, seen + tours.routes[u]["size"]
-                if model.verdicts[t, u] == OK:
-                    scan(model, work, tours, builder.market, t, u)
-    chosen = below(rubble.dice, uavs)
-    for _ in range(2 if is_large else 1):
-        for u in range(uavs):
-            route = tours.routes[u]
-            is_near = not is_large or route["size"] == 0 or route["touched"] == terms["iteration"] or u == chosen
-            # Of idle UAVs that are alike, one stands for all.
-            slot = uavs + tours.crafts[u]["kind"] if route["size"] == 0 else u
-            if is_near and scanned[slot] != turn and model.verdicts[t, u] == OK:
-                scanned[slot] = turn
+            if u != NONE and scanned[u] != turn and routes[u]["room"] >= mass and verdicts[u] == OK:
+                scanned[u], seen = turn, seen + routes[u]["size"]
                 scan(model, work, tours, builder.market, t, u)
+                if seen > MOST_SCANNED and index > 8:
+                    break
+    chosen = below(rubble.dice, uavs)
+    while True:
+        for u in range(uavs):
+            route = routes[u]
+            if route["room"] >= mass and (
+                not is_large or route["size"] == 0 or route["touched"] == iteration or u == chosen
+            ):
+                # Of idle UAVs that are alike, one stands for all.
+                slot = natural(uavs + tours.crafts[u]["kind"]) if route["size"] == 0 else u
+                if scanned[slot] != turn and verdicts[u] == OK:
+                    scanned[slot] = turn
+                    scan(model, work, tours, builder.market, t, u)
         best = builder.market.offers[0]
-        if best["after"] != NONE and (best["way"] != ALONE or terms["is_timed"]):
+        if not is_large or (best["after"] != NONE and (best["way"] != ALONE or tours.terms[0]["prices_time"])):
             return
         is_large = False
 

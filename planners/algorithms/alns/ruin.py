@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from planners.algorithms.alns.summaries import GROUNDED
 from planners.algorithms.alns.tours import Tours, touch, unlink
 from planners.jit import inline, inner
 from planners.kernels.chance import Dice, below, uniform
@@ -27,10 +28,16 @@ class Rubble(NamedTuple):
     dice: Dice
 
 
-@inner
+@inline
 def find_neighbours(tours: Tours, rubble: Rubble, t: int) -> None:
+    if rubble.neighbours[natural(t), 0] == NONE:
+        _list_neighbours(tours, rubble, t)
+
+
+@inner
+def _list_neighbours(tours: Tours, rubble: Rubble, t: int) -> None:
     row, gaps, job, size = rubble.neighbours[t], rubble.gaps, tours.jobs[t], 0
-    for index in range(len(rubble.servable) if row[0] == NONE else 0):
+    for index in range(len(rubble.servable)):
         other = tours.jobs[rubble.servable[index]]
         gap = -1.0 if rubble.servable[index] == t else (other["x"] - job["x"]) ** 2 + (other["y"] - job["y"]) ** 2
         if size < len(row) or gap < gaps[size - 1]:
@@ -73,7 +80,7 @@ def ruin(tours: Tours, rubble: Rubble, operator: int) -> None:
         start = stops[len(tours.jobs) + u]
         placed, sorties = (
             placed + tours.routes[u]["size"],
-            sorties + (tours.routes[u]["sorties"] & 0xFFFFF) + (start["size"] > 0),
+            sorties + tours.routes[u]["sorties"] % GROUNDED + (start["size"] > 0),
         )
     seed, longest = rubble.servable[below(dice, len(rubble.servable))], min(float(LONGEST), placed / max(1, sorties))
     mean = min(float(MEAN_REMOVED), 1 + placed / 2)

@@ -2,17 +2,18 @@
 
 import math
 
-from planners.algorithms.alns.tours import Tours
+from planners.algorithms.alns.tours import HOME, Tours
 from planners.jit import inline, inner
 from planners.kernels.crews import position
 from planners.kernels.flight import draw_goods, leg, place_of
 from planners.kernels.layout import NONE, SLACK, Model, Record, Work
 from planners.kernels.registers import natural
 from planners.paths.ways import intercept
-from scenarios.setting import Point
 
 # Less than the evaluator's, so that no sum taken in another order can be refused there.
 MARGIN = SLACK / 2
+# The count of sorties that rules out any further one.
+GROUNDED = 2**30
 
 
 @inline
@@ -29,25 +30,38 @@ def churn_of(job: Record, u: int, after: int) -> float:
 
 @inner
 def summarise(model: Model, work: Work, tours: Tours, u: int) -> bool:
-    """Gives whether the route keeps the limits that summaries know of."""
-    route, first, index = tours.routes[u], model.flights[u], len(tours.jobs) + u
-    start, is_sound = tours.stops[index], True
+    """Gives whether the route keeps the limits that summaries know of. Each pass runs only if the problem needs it."""
+    u, stops, terms = natural(u), tours.stops, tours.terms[0]
+    route, first, before = tours.routes[u], model.flights[u], natural(len(tours.jobs) + u)
+    start, is_sound, is_aloft = stops[before], True, first["base"] == NONE
     route["cost"] = 0.0 if first["used"] or start["next"] == NONE else tours.crafts[u]["fixed"]
-    route["km"], route["end"], route["landing"], route["size"], route["sorties"] = 0.0, 0.0, 0.0, 0, 0
-    if first["base"] == NONE:
-        is_sound = _fly_sortie(model, work, tours, u, index, index)
-        if not is_sound and start["lands"]:
+    route["km"], route["end"], route["landing"], route["room"], route["size"], route["sorties"] = (
+        0.0,
+        0.0,
+        0.0,
+        0.0,
+        0,
+        0,
+    )
+    while is_aloft or stops[before]["next"] != NONE:
+        head = before if is_aloft else natural(stops[before]["next"])
+        if terms["has_motion"]:
+            _meet_targets(model, tours, u, before, head)
+        fits = _add_legs(model, tours, u, before, head)
+        fits &= not terms["is_timed"] or _add_times(model, tours, u, before, head)
+        fits &= _add_loads(model, work, tours, u, head)
+        if is_aloft and start["lands"] and not fits:
             # A UAV that is called home at once can do no better, but it cannot be counted on again.
-            is_sound, route["sorties"] = start["next"] == NONE, 2**30
-        index = start["tail"]
-    while tours.stops[index]["next"] != NONE:
-        head = tours.stops[index]["next"]
-        route["sorties"] += 1
-        is_sound &= _fly_sortie(model, work, tours, u, index, head) and route["sorties"] <= first["sorties_left"]
-        index = tours.stops[head]["tail"]
-    start["size"] = start["size"] if first["base"] == NONE else 0
-    _look_back(tours, index)
-    if tours.terms[0]["churn"] > 0:
+            fits, route["sorties"] = start["next"] == NONE, GROUNDED
+        elif not is_aloft:
+            route["sorties"] += 1
+            fits &= route["sorties"] <= first["sorties_left"]
+        is_sound, is_aloft, before = is_sound and fits, False, natural(stops[head]["tail"])
+    if route["sorties"] + 1 <= min(first["sorties_left"], GROUNDED):
+        route["room"] = math.inf
+    if terms["is_timed"]:
+        _look_back(tours, before)
+    if terms["churn"] > 0:
         route["cost"] += churn_cost(tours, u)
     return is_sound
 
@@ -61,77 +75,144 @@ def churn_cost(tours: Tours, u: int) -> float:
     return float(moved * tours.terms[0]["churn"])
 
 
-@inline
-def _hop(model: Model, tours: Tours, u: int, start: Point, node: int, end: Point, end_node: int) -> tuple[float, float]:
-    """A leg's km, and what its exposure costs."""
-    km, exposed = leg(model, model.uavs[u], start, node, end, end_node)
-    return km, tours.terms[0]["per_exposure"] * (exposed[0] + exposed[1] + exposed[2])
+@inner
+def _measure(model: Model, tours: Tours, u: int, source: int, index: int) -> None:
+    """Note the leg into a stop."""
+    uav, stop = model.uavs[natural(u)], tours.stops[natural(index)]
+    home, last = model.bases[natural(uav["end"])], tours.stops[natural(source if source != HOME else index)]
+    here, node = (place_of(home), uav["end"]) if source == HOME else (place_of(last), last["node"])
+    km, exposed = leg(model, uav, here, node, place_of(stop), stop["node"])
+    stop["km_in"], stop["toll_in"] = km, tours.terms[0]["per_exposure"] * (exposed[0] + exposed[1] + exposed[2])
+    stop["source"] = source * len(model.uavs) + u
 
 
 @inline
-def _fly_sortie(model: Model, work: Work, tours: Tours, u: int, before: int, head: int) -> bool:
-    stops, jobs, u = tours.stops, tours.jobs, natural(u)
-    craft, uav, first, route, terms = tours.crafts[u], model.uavs[u], model.flights[u], tours.routes[u], tours.terms[0]
-    is_aloft, last, sortie, home = before == head, stops[natural(before)], stops[natural(head)], model.bases[uav["end"]]
-    here, node = (place_of(last), last["node"]) if before >= len(jobs) else (place_of(home), uav["end"])
-    clock = take_off = first["clock"] if is_aloft else last["ready"]
-    km = cost = net_km = mass = volume = net_mass = net_volume = high_mass = high_volume = busy = waited = 0.0
-    hold, size, need, is_sound, index = math.inf, 0, NONE, True, before
+def _add_legs(model: Model, tours: Tours, u: int, before: int, head: int) -> bool:
+    """Only the legs that have changed are measured again."""
+    stops, jobs, craft, uav, route = tours.stops, tours.jobs, tours.crafts[u], model.uavs[u], tours.routes[u]
+    last, sortie, index, uavs = stops[before], stops[head], before, len(model.uavs)
+    source, is_aloft, need = before if before >= len(jobs) else HOME, before == head, NONE
+    km, cost, mass, volume, size = 0.0, 0.0, 0.0, 0.0, 0
     while not (last["lands"] and (is_aloft or size > 0)):
         index = natural(last["next"])
         stop, job = stops[index], jobs[index]
-        there, earliest = place_of(job), job["opens"]
-        if job["node"] == NONE:
-            leaves = clock if is_aloft or size > 0 else _leave_for(model, index, here, clock, craft["pace"])
-            stop["meet"] = leaves + _chase(model, u, index, here, leaves)
-            there, earliest = position(model, index, min(stop["meet"], 1e9)), max(earliest, stop["meet"])
-            hold, take_off = 0.0, take_off if is_aloft or size > 0 else leaves
-        hop, toll = _hop(model, tours, u, here, node, there, job["node"])
-        arrives, merged = clock + hop * craft["pace"], job["need"] == need
-        start = last["start"] if merged else max(arrives, earliest)
+        if stop["source"] != source * uavs + u:
+            _measure(model, tours, u, source, index)
         if is_aloft or size > 0:
-            last["km_out"], last["toll_out"], waited = hop, toll, waited + max(0.0, start - arrives)
-        elif job["node"] != NONE:
-            take_off += start - arrives
-        else:
-            waited += start - take_off - hop * craft["pace"]
-        hold = min(hold, waited + max(0.0, job["free_until"] - start))
-        clock, busy = (clock, busy) if merged else (start + job["service"], busy + job["service"])
-        km, net_km, cost = km + hop, net_km + net_mass * hop, cost + toll + job["fee"] + time_cost(job, start)
-        mass, net_mass = mass + job["mass"], net_mass + job["pickup_mass"] - job["mass"]
-        volume, net_volume = volume + job["volume"], net_volume + job["pickup_volume"] - job["volume"]
-        high_mass, high_volume, size = max(high_mass, net_mass), max(high_volume, net_volume), size + 1
-        is_sound &= start <= job["closes"] + MARGIN and start < math.inf
-        stop["x"], stop["y"], stop["z"] = there
-        stop["arrives"], stop["start"], stop["leaves"], stop["merged"] = arrives, start, clock, merged
-        stop["km_in"], stop["toll_in"], stop["km_before"], stop["head"] = hop, toll, km, head
-        stop["net_mass"], stop["mass_before"] = net_mass, high_mass
-        stop["net_volume"], stop["volume_before"] = net_volume, high_volume
-        here, node, need, last = there, job["node"], job["need"], stop
-    hop, toll = _hop(model, tours, u, here, node, place_of(home), uav["end"])
-    is_sound, hop = is_sound and hop < math.inf, hop if hop < math.inf else 0.0
-    km, net_km = km + hop, net_km + net_mass * hop
-    route["end"], route["landing"] = clock if size else route["end"], clock + hop * craft["pace"]
-    last["km_out"], last["toll_out"], last["ready"] = hop, toll, route["landing"] + craft["turnaround"]
+            last["km_out"], last["toll_out"] = stop["km_in"], stop["toll_in"]
+        km, cost, size = km + stop["km_in"], cost + stop["toll_in"] + job["fee"], size + 1
+        mass, volume = mass + job["mass"], volume + job["volume"]
+        stop["km_before"], stop["head"], stop["merged"] = km, head, job["need"] == need
+        last, source, need = stop, index, job["need"]
+    back, exposed = leg(
+        model, uav, place_of(last), last["node"], place_of(model.bases[natural(uav["end"])]), uav["end"]
+    )
+    last["km_out"] = back if back < math.inf else 0.0
+    last["toll_out"] = tours.terms[0]["per_exposure"] * (exposed[0] + exposed[1] + exposed[2])
+    km += last["km_out"]
+    sortie["tail"], sortie["size"], sortie["km"], sortie["start_mass"], sortie["start_volume"] = (
+        index,
+        size,
+        km,
+        mass,
+        volume,
+    )
+    sortie["spare_km"], sortie["spare_minutes"] = (
+        craft["range"] - km - (model.flights[u]["flown"] if is_aloft else 0.0),
+        math.inf,
+    )
+    route["cost"] += cost + last["toll_out"] + craft["per_km"] * km
+    route["km"], route["size"] = route["km"] + km, route["size"] + size
+    return bool(km + back < math.inf and sortie["spare_km"] >= -MARGIN)
+
+
+@inline
+def _add_times(model: Model, tours: Tours, u: int, before: int, head: int) -> bool:
+    stops, jobs, craft, route, prices_time = (
+        tours.stops,
+        tours.jobs,
+        tours.crafts[u],
+        tours.routes[u],
+        tours.terms[0]["prices_time"],
+    )
+    last, sortie, is_aloft, pace = stops[before], stops[head], before == head, craft["pace"]
+    clock = take_off = start = last["leaves"] if is_aloft else last["ready"]
+    cost, busy, waited, hold, overdue = 0.0, 0.0, 0.0, math.inf, -math.inf
+    for place in range(sortie["size"]):
+        job, stop = jobs[natural(last["next"])], stops[natural(last["next"])]
+        arrives = clock + stop["km_in"] * pace
+        if not stop["merged"]:
+            start = max(arrives, max(job["opens"], stop["meet"]))
+            clock, busy, waited = start + job["service"], busy + job["service"], waited + (start - arrives)
+        if place == 0 and not is_aloft:
+            ground = waited if job["node"] != NONE else stop["take_off"] - take_off
+            take_off, waited = take_off + ground, waited - ground
+        hold, overdue = min(hold, waited + max(0.0, job["free_until"] - start)), max(overdue, start - job["closes"])
+        cost += time_cost(job, start) if prices_time else 0.0
+        stop["arrives"], stop["start"], stop["leaves"], last = arrives, start, clock, stop
+    route["end"], route["landing"] = clock if sortie["size"] else route["end"], clock + last["km_out"] * pace
+    route["cost"], last["ready"] = route["cost"] + cost, route["landing"] + craft["turnaround"]
     # Waiting in the air moves to the ground, as far as no stop is the worse for it.
     hold = min(hold, waited) if craft["holds"] and not is_aloft else 0.0
-    sortie["take_off"], sortie["tail"], sortie["size"], sortie["km"] = take_off + hold, index, size, km
+    spent = sortie["km"] * pace + (busy if craft["hovers"] else 0.0) + (model.flights[u]["aloft"] if is_aloft else 0.0)
+    sortie["take_off"], sortie["spare_minutes"] = take_off + hold, craft["endurance"] - spent
+    is_lasting = sortie["spare_minutes"] - (waited - hold if craft["hovers"] else 0.0) >= -MARGIN
+    return bool(is_lasting and overdue <= MARGIN and clock < math.inf)
+
+
+@inline
+def _add_loads(model: Model, work: Work, tours: Tours, u: int, head: int) -> bool:
+    sortie, craft, uav, first, route = (
+        tours.stops[head],
+        tours.crafts[u],
+        model.uavs[u],
+        model.flights[u],
+        tours.routes[u],
+    )
+    is_aloft, is_stocked = head >= len(tours.jobs), True
     sortie["sealed"] = is_aloft or uav["has_stock"]
     if sortie["sealed"]:
-        mass, volume = (
-            (first["start_mass"], first["start_volume"]) if is_aloft else (uav["stock_mass"], uav["stock_volume"])
+        sortie["start_mass"] = first["start_mass"] if is_aloft else uav["stock_mass"]
+        sortie["start_volume"] = first["start_volume"] if is_aloft else uav["stock_volume"]
+        is_stocked = _has_goods(model, work, tours, u, head)
+    rise_mass, rise_volume, net_km = _add_profile(tours, head) if tours.terms[0]["has_profile"] else (0.0, 0.0, 0.0)
+    mass, volume = sortie["start_mass"] + rise_mass, sortie["start_volume"] + rise_volume
+    route["cost"] += craft["per_kg_km"] * (sortie["start_mass"] * sortie["km"] + net_km) + overload(
+        tours.terms[0], uav, mass, volume
+    )
+    route["room"] = math.inf if sortie["sealed"] else max(route["room"], craft["payload"] - sortie["start_mass"])
+    return bool(
+        is_stocked and (sortie["size"] == 0 or min(craft["payload"] - mass, craft["volume"] - volume) >= -MARGIN)
+    )
+
+
+@inner
+def _add_profile(tours: Tours, head: int) -> tuple[float, float, float]:
+    """How the load changes along a sortie. Gives its highest rises, and the change times the km."""
+    stops, jobs, index = tours.stops, tours.jobs, natural(head)
+    mass = volume = high_mass = high_volume = net_km = 0.0
+    while True:
+        stop = stops[index]
+        if index < len(jobs):
+            mass += jobs[index]["pickup_mass"] - jobs[index]["mass"]
+            volume += jobs[index]["pickup_volume"] - jobs[index]["volume"]
+        high_mass, high_volume, net_km = max(high_mass, mass), max(high_volume, volume), net_km + mass * stop["km_out"]
+        stop["net_mass"], stop["mass_before"], stop["net_volume"], stop["volume_before"] = (
+            mass,
+            high_mass,
+            volume,
+            high_volume,
         )
-        is_sound &= _has_goods(model, work, tours, u, head)
-    sortie["start_mass"], sortie["start_volume"] = mass, volume
-    sortie["spare_km"] = craft["range"] - km - (first["flown"] if is_aloft else 0.0)
-    spent = km * craft["pace"] + (busy if craft["hovers"] else 0.0) + (first["aloft"] if is_aloft else 0.0)
-    sortie["spare_minutes"] = craft["endurance"] - spent
-    cost += toll + craft["per_km"] * km + craft["per_kg_km"] * (mass * km + net_km)
-    route["cost"] += cost + overload(terms, uav, mass + high_mass, volume + high_volume)
-    route["km"], route["size"] = route["km"] + km, route["size"] + size
-    spare_minutes = sortie["spare_minutes"] - (waited - hold if craft["hovers"] else 0.0)
-    is_light = size == 0 or min(craft["payload"] - mass - high_mass, craft["volume"] - volume - high_volume) >= -MARGIN
-    return bool(is_sound and is_light and min(sortie["spare_km"], spare_minutes) >= -MARGIN)
+        if stop["lands"]:
+            break
+        index = natural(stop["next"])
+    while True:
+        stop = stops[index]
+        mass, volume = max(mass, stop["net_mass"]), max(volume, stop["net_volume"])
+        stop["mass_after"], stop["volume_after"] = mass, volume
+        if index == head:
+            return high_mass, high_volume, net_km
+        index = natural(stop["previous"])
 
 
 @inline
@@ -141,18 +222,27 @@ def overload(terms: Record, uav: Record, mass: float, volume: float) -> float:
 
 
 @inner
-def _leave_for(model: Model, t: int, here: Point, clock: float, pace: float) -> float:
-    """The take-off that meets a moving target as its window opens."""
-    opens = model.tasks[t]["opens"]
-    x, y, z = position(model, t, opens)
-    return float(max(clock, opens - math.sqrt((x - here[0]) ** 2 + (y - here[1]) ** 2 + (z - here[2]) ** 2) * pace))
-
-
-@inner
-def _chase(model: Model, u: int, t: int, here: Point, clock: float) -> float:
-    task = model.tasks[t]
-    drift = (task["vx"], task["vy"], task["vz"])
-    return intercept(model.sky, here, model.uavs[u]["speed"], position(model, t, clock), drift)
+def _meet_targets(model: Model, tours: Tours, u: int, before: int, head: int) -> None:
+    """Place each moving target where it is met: at once or, as a sortie's first stop, when its window opens."""
+    stops, uav, last, is_first = tours.stops, model.uavs[u], tours.stops[before], before != head
+    source, clock = before if before >= len(tours.jobs) else HOME, last["ready"] if is_first else last["leaves"]
+    here, need, has_moved = place_of(model.bases[uav["end"]]) if source == HOME else place_of(last), NONE, False
+    while is_first or not last["lands"]:
+        index = last["next"]
+        stop, task = stops[index], model.tasks[index]
+        if task["node"] == NONE:
+            x, y, z = position(model, index, task["opens"])
+            km = math.sqrt((x - here[0]) ** 2 + (y - here[1]) ** 2 + (z - here[2]) ** 2)
+            clock = stop["take_off"] = max(clock, task["opens"] - km / uav["speed"]) if is_first else clock
+            drift = (task["vx"], task["vy"], task["vz"])
+            stop["meet"] = clock + intercept(model.sky, here, uav["speed"], position(model, index, clock), drift)
+            stop["x"], stop["y"], stop["z"] = position(model, index, min(stop["meet"], 1e9))
+        if has_moved or task["node"] == NONE or stop["source"] != source * len(model.uavs) + u:
+            _measure(model, tours, u, source, index)
+        if task["need"] != need:
+            clock = max(clock + stop["km_in"] * tours.crafts[u]["pace"], task["opens"], stop["meet"]) + task["service"]
+        last, source, here, need, is_first = stop, index, place_of(stop), task["need"], False
+        has_moved = task["node"] == NONE
 
 
 @inner
@@ -169,27 +259,22 @@ def _has_goods(model: Model, work: Work, tours: Tours, u: int, head: int) -> boo
 
 @inline
 def _look_back(tours: Tours, index: int) -> None:
-    """From the last stop to the first: what a later arrival, or more load, would do to all that follows."""
-    stops, jobs, is_timed = tours.stops, tours.jobs, tours.terms[0]["is_timed"]
-    room, slope, linear, absorb, high_mass, high_volume = math.inf, 0.0, math.inf, 0.0, 0.0, 0.0
-    while True:
-        stop = stops[natural(index)]
-        high_mass = stop["net_mass"] if stop["lands"] else max(high_mass, stop["net_mass"])
-        high_volume = stop["net_volume"] if stop["lands"] else max(high_volume, stop["net_volume"])
-        stop["mass_after"], stop["volume_after"] = high_mass, high_volume
-        if index >= len(jobs):
-            return
-        if is_timed:
-            job, start = jobs[natural(index)], stop["start"]
-            wait = max(0.0, start - stop["arrives"])
-            room, absorb = wait + min(room, job["closes"] - start), absorb + wait
+    """From the last stop to the first: what a later arrival would do to all that follows."""
+    stops, jobs, prices_time = tours.stops, tours.jobs, tours.terms[0]["prices_time"]
+    room, slope, linear, absorb = math.inf, 0.0, math.inf, 0.0
+    while index < len(jobs):
+        stop, job = stops[index], jobs[index]
+        start = stop["start"]
+        wait = max(0.0, start - stop["arrives"])
+        room, absorb = wait + min(room, job["closes"] - start), absorb + wait
+        if prices_time:
             slope, linear = _bend(slope, linear, job["slope"], job["since"] - start)
             slope, linear = _bend(slope, linear, job["late"], job["late_after"] - start)
             slope, linear = _bend(slope - job["early"], linear, job["early"], job["early_before"] - start)
             if wait > MARGIN and (slope != 0 or linear < math.inf):
                 slope, linear = 0.0, wait
-            stop["room"], stop["slope"], stop["linear"], stop["absorb"] = room, slope, linear, absorb
-        index = stop["previous"]
+        stop["room"], stop["slope"], stop["linear"], stop["absorb"] = room, slope, linear, absorb
+        index = natural(stop["previous"])
 
 
 @inline

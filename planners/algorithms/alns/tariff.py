@@ -41,7 +41,11 @@ def describe(problem: Problem, tours: Tours) -> None:
         starts[name] = model.flights[name]
     starts["leaves"] = starts["ready"] = model.flights["clock"]
     starts["uav"], starts["head"] = np.arange(len(uavs)), np.arange(len(jobs), len(stops))
-    stops["node"][: len(jobs)] = tasks["node"]
+    for name in ("x", "y", "z", "node"):
+        stops[name][: len(jobs)] = tasks[name]
+    jobs["is_shared"] = np.bincount(tasks["need"])[tasks["need"]] > 1
+    tours.terms["has_motion"] = (tasks["node"] == NONE).any()
+    tours.terms["has_profile"] = parcels[:, at.PICKUP_MASS : at.GOODS].any()
 
 
 def set_prices(problem: Problem, tours: Tours, weights: Floats) -> None:
@@ -77,7 +81,13 @@ def set_prices(problem: Problem, tours: Tours, weights: Floats) -> None:
     terms["is_checked"] = terms["is_walked"] or (uavs["battery"] < np.inf).any()
     terms["may_gain"] = terms["churn"] or terms["per_exposure"] or crafts["per_kg_km"].any() or jobs["early"].any()
     terms["may_gain"] |= bool(terms["mass_cost"] or terms["volume_cost"])
-    terms["is_timed"] = peak or (jobs["closes"] < np.inf).any() or (jobs["slope"] + jobs["early"] + jobs["late"]).any()
+    terms["prices_time"] = (jobs["slope"] + jobs["early"] + jobs["late"]).any()
+    has_clock = (
+        (jobs["closes"] < np.inf).any() or (jobs["opens"] > problem.time).any() or (uavs["endurance"] < np.inf).any()
+    )
+    terms["is_timed"] = bool(peak or has_clock or terms["prices_time"] or terms["has_motion"])
+    terms["has_profile"] |= crafts["per_kg_km"].any()
+    tours.stops["source"] = np.iinfo(np.int64).min
 
 
 def _estimate(problem: Problem, crafts: Records, weights: Floats) -> None:

@@ -6,6 +6,8 @@ each route; a start on the ground always does. A sortie's `head` is its first st
 
 from typing import NamedTuple
 
+import numpy as np
+
 from planners.jit import inline, inner
 from planners.kernels.layout import NONE, Floats, Ints, Records, record_type
 from planners.kernels.pools import Genes
@@ -17,7 +19,7 @@ JOB = record_type(
     "x y z service opens closes mass volume pickup_mass pickup_volume fee slope since early early_before late "
     "late_after free_until forfeit weight neglect",
     "node need was_uav was_after",
-    "servable",
+    "is_shared",
 )
 # A UAV under one weighting. `guide` is a small price a km that leads the search across plateaus, and is no cost.
 # UAVs of one `kind` are alike in everything.
@@ -26,24 +28,29 @@ CRAFT = record_type(
     "kind",
     "hovers holds",
 )
-# Times are those of the earliest take-off. A later arrival, by up to `room`, costs `slope` a minute while it is less
-# than `linear`; the waits from here on `absorb` that much of it. Loads are relative to the take-off's: `net` after
-# this stop, and the highest up to then and from then on. The fields from `take_off` on are kept at a sortie's head.
-STOP = record_type(
-    "x y z leaves km_out toll_out arrives start room slope linear absorb ready km_in toll_in km_before meet net_mass "
-    "mass_before mass_after net_volume volume_before volume_after "
+# The leg in comes from the stop `source`, or from the recovery base. Times are those of the earliest take-off. A later
+# arrival, by up to `room`, costs `slope` a minute while it is less than `linear`; the waits from here on `absorb` that
+# much of it. Loads are relative to the take-off's: `net` after this stop, and the highest up to then and from then on.
+# The fields from `take_off` on, `tail`, `size` and `sealed` are kept at a sortie's head.
+_LINKS = [("next", "i8"), ("lands", "?"), ("merged", "?"), ("sealed", "?")]
+_SUMMARIES = record_type(
+    "x y z km_out leaves km_in toll_in toll_out km_before arrives start room slope linear absorb ready meet "
+    "net_mass mass_before mass_after net_volume volume_before volume_after "
     "take_off start_mass start_volume spare_km spare_minutes km",
-    "node next previous uav head tail size",
-    "lands merged sealed",
+    "node source previous uav head tail size",
 )
-ROUTE = record_type("cost km end landing", "size sorties touched")
+# What a scan reads of every stop comes first, so that it shares a cache line.
+STOP = np.dtype(_LINKS + _SUMMARIES.descr, align=True)
+HOME = -2
+# `room` is the most mass that any of its sorties could still take on.
+ROUTE = record_type("cost km end landing room", "size sorties touched")
 # `peak_end` and `peak_landing` are the fleet's latest. `unserved`, `forfeited` and `neglected` sum the tasks left out.
 # Problems that `is_checked` have limits, and those that `is_walked` have costs, which only the evaluator knows.
 TERMS = record_type(
     "per_exposure per_end per_landing per_imbalance churn mass_cost volume_cost peak_end peak_landing "
     "unserved forfeited neglected",
     "iteration touched saved",
-    "is_timed is_checked is_walked keeps_flights may_gain serves_first",
+    "is_timed prices_time has_profile has_motion is_checked is_walked keeps_flights may_gain serves_first",
 )
 
 
