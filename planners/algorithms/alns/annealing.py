@@ -14,17 +14,22 @@ _QUANTILE, _STEP = 0.25, 0.04
 _MEMORY, _LEAST_SHARE = 0.998, 0.05
 
 
+@inline
+def tolerance(furnace: Record, dice: Dice) -> float:
+    """The rise in cost that this iteration may make. It is drawn first, so that a hopeless one can be cut short."""
+    furnace["heat"] *= furnace["cooling"]
+    return float(-furnace["heat"] * furnace["scale"] * math.log(1 - uniform(dice)))
+
+
 @inner
-def accepts(furnace: Record, dice: Dice, unserved: float, cost: float) -> bool:
+def accepts(furnace: Record, tolerated: float, unserved: float, cost: float) -> bool:
     """Serving more always wins. An accepted plan becomes the present one."""
-    rise, furnace["heat"] = cost - furnace["cost"], furnace["heat"] * furnace["cooling"]
-    is_accepted = unserved < furnace["unserved"]
+    rise, is_accepted = cost - furnace["cost"], unserved < furnace["unserved"]
     if abs(unserved - furnace["unserved"]) < GRAIN:
-        is_accepted = rise <= 1e-12 * abs(cost)
-        if not is_accepted:
+        is_accepted = rise <= max(tolerated, 1e-12 * abs(furnace["cost"]))
+        if rise > 1e-12 * abs(furnace["cost"]):
             scale = furnace["scale"] or rise
             furnace["scale"] = scale * (1 + _STEP * (_QUANTILE - (rise < scale)))
-            is_accepted = rise < -furnace["heat"] * furnace["scale"] * math.log(1 - uniform(dice))
     if is_accepted:
         furnace["unserved"], furnace["cost"] = unserved, cost
     return bool(is_accepted)

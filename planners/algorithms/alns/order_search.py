@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.algorithms.alns.annealing import FURNACE, accepts, credit, draw_operator
+from planners.algorithms.alns.annealing import FURNACE, accepts, credit, draw_operator, tolerance
 from planners.algorithms.sequences.operators import EXCHANGE, INSERT, mutate
 from planners.jit import inline, inner, kernel
 from planners.kernels import layout as at
@@ -147,7 +147,12 @@ def _iterate(model: Model, work: Work, state: State, iterations: int, changes: b
         for index in range(at.UNSERVED):
             cost, scale = cost + state.weights[index] * values[index], scale + abs(state.weights[index])
         admit(archive, archive, scratch)
-        if accepts(furnace, state.dice, archive.costs[scratch, 0], cost + _TIE * scale * values[at.DISTANCE]):
+        if accepts(
+            furnace,
+            tolerance(furnace, state.dice),
+            archive.costs[scratch, 0],
+            cost + _TIE * scale * values[at.DISTANCE],
+        ):
             copy_genes(trial, state.present)
             _adopt(model, work, state)
         credit(state.record, operator, furnace["cost"] < before - 1e-9 * abs(before))

@@ -57,7 +57,7 @@ def scan(model: Model, work: Work, tours: Tours, market: Market, t: int, u: int)
         if head == NONE:
             return
         sortie = stops[natural(head)]
-        if _may_hold(work, tours, craft, job, t, head):
+        if not tours.terms[0]["opens_sortie"] and _may_hold(work, tours, craft, job, t, head):
             to = out if is_aloft else _between(model, tours, layer, sortie, sortie["node"], job)[0]
             if not is_aloft and _is_promising(tours, market, u, job, head, stop["ready"], out, to, sortie["km_in"]):
                 _offer(model, tours, market, t, index, LEAD)

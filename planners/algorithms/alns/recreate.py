@@ -9,12 +9,14 @@ from planners.algorithms.alns.summaries import MARGIN
 from planners.algorithms.alns.tours import Tours, link, touch, unlink
 from planners.algorithms.alns.truth import settle, total
 from planners.jit import inline, inner
-from planners.kernels.chance import below, shuffle
+from planners.kernels.chance import below, shuffle, uniform
 from planners.kernels.layout import NONE, OK, Floats, Ints, Model, Record, Work
 from planners.kernels.registers import natural
 
 # In a larger plan, only the routes of a task's neighbours are searched, until they hold so many stops.
-MOST_SCANNED = 200
+MOST_SCANNED, _MOST_ASKED = 200, 32
+# The share of repairs that begin with a new sortie, which is seldom the cheapest place for any one task.
+_FRESH_SORTIE = 0.06
 
 
 class Builder(NamedTuple):
@@ -25,8 +27,13 @@ class Builder(NamedTuple):
 
 
 @inner
-def recreate(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Builder, allowance: float) -> None:
-    """A task that may be skipped goes in if it loses less than the `allowance`, which later ones may make up for."""
+def recreate(
+    model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Builder, allowance: float, ceiling: float
+) -> bool:
+    """A task that may be skipped goes in if it loses less than the `allowance`, which later ones may make up for.
+
+    It gives up if a task cannot go in without the plan's cost passing a finite `ceiling`.
+    """
     queue, keys = rubble.tasks[: rubble.count[0]], builder.keys[below(rubble.dice, len(builder.keys))]
     shuffle(rubble.dice, queue)
     for index in range(1, len(queue)):
@@ -34,18 +41,42 @@ def recreate(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Bu
         while place > 0 and keys[t] < keys[queue[place - 1]]:
             queue[place], place = queue[place - 1], place - 1
         queue[place] = t
-    total(tours)
+    cost, guide, _ = total(tours)
+    spare = ceiling - cost - guide
     for index in range(len(queue)):
-        insert(model, work, tours, rubble, builder, queue[index], allowance)
+        spare += tours.jobs[queue[index]]["forfeit"] - tours.jobs[queue[index]]["fee"]
+    terms = tours.terms[0]
+    terms["opens_sortie"] = uniform(rubble.dice) < _FRESH_SORTIE
+    for index in range(len(queue)):
+        paid = insert(
+            model, work, tours, rubble, builder, queue[index], min(spare, most_for(tours, queue[index]) + allowance)
+        )
+        terms["opens_sortie"] = False
+        if ceiling < math.inf:
+            if paid == math.inf:
+                return False
+            spare -= paid
+    terms["opens_sortie"] = False
+    return True
+
+
+@inline
+def most_for(tours: Tours, t: int) -> float:
+    """The highest price at which a task is worth serving."""
+    return math.inf if tours.terms[0]["serves_first"] else float(tours.jobs[t]["forfeit"] - tours.jobs[t]["fee"])
 
 
 @inner
-def insert(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Builder, t: int, allowance: float) -> None:
-    terms, job, offers = tours.terms[0], tours.jobs[t], builder.market.offers
-    gain = math.inf if terms["serves_first"] else job["forfeit"] - job["fee"] + allowance
+def insert(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Builder, t: int, most: float) -> float:
+    """Gives the price paid, which is below `most`, or else infinite."""
+    terms, offers = tours.terms[0], builder.market.offers
     # A good price to beat spares most pricing. If a blink passes over that very place, all are priced after all.
-    usual = math.inf if terms["is_walked"] else gain
-    limit = min(usual, _price_beside_neighbour(model, tours, rubble, t)) if len(offers) == 1 else usual
+    usual = math.inf if terms["is_walked"] else most
+    limit = (
+        min(usual, _price_beside_neighbour(model, tours, rubble, t))
+        if len(offers) == 1 and not terms["opens_sortie"]
+        else usual
+    )
     while True:
         for index in range(len(offers)):
             offers[index]["price"], offers[index]["after"] = limit, NONE
@@ -54,14 +85,15 @@ def insert(model: Model, work: Work, tours: Tours, rubble: Rubble, builder: Buil
             break
         limit = usual
     if terms["is_walked"]:
-        _walk_offers(model, work, tours, builder.market, t, gain + job["fee"])
+        _walk_offers(model, work, tours, builder.market, t, most + tours.jobs[t]["fee"])
     for index in range(len(offers)):
         if offers[index]["after"] != NONE and take(model, work, tours, t, offers[index]):
             route = tours.routes[tours.stops[t]["uav"]]
             terms["peak_end"] = max(terms["peak_end"], route["end"])
             terms["peak_landing"] = max(terms["peak_landing"], route["landing"])
             book(tours, t, -1.0)
-            return
+            return float(offers[index]["price"])
+    return math.inf
 
 
 @inline
@@ -90,7 +122,7 @@ def _collect_offers(model: Model, work: Work, tours: Tours, rubble: Rubble, buil
     is_large = len(rubble.servable) > MOST_SCANNED
     if is_large:
         find_neighbours(tours, rubble, t)
-        for index in range(rubble.neighbours.shape[1]):
+        for index in range(min(_MOST_ASKED, rubble.neighbours.shape[1])):
             u = tours.stops[natural(rubble.neighbours[t, index])]["uav"]
             if u != NONE and scanned[u] != turn and routes[u]["room"] >= mass and verdicts[u] == OK:
                 scanned[u], seen = turn, seen + routes[u]["size"]
@@ -110,7 +142,8 @@ def _collect_offers(model: Model, work: Work, tours: Tours, rubble: Rubble, buil
                     scanned[slot] = turn
                     scan(model, work, tours, builder.market, t, u)
         best = builder.market.offers[0]
-        if not is_large or (best["after"] != NONE and (best["way"] != ALONE or tours.terms[0]["prices_time"])):
+        is_found = best["after"] != NONE and (best["way"] != ALONE or tours.terms[0]["prices_time"])
+        if not is_large or is_found or (best["after"] == NONE and best["price"] < math.inf):
             return
         is_large = False
 

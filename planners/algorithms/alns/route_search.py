@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.algorithms.alns import tariff
-from planners.algorithms.alns.annealing import FURNACE, accepts, credit, draw_operator
+from planners.algorithms.alns.annealing import FURNACE, accepts, credit, draw_operator, tolerance
 from planners.algorithms.alns.pricing import OFFER, Market
-from planners.algorithms.alns.recreate import Builder, insert, recreate
+from planners.algorithms.alns.recreate import Builder, insert, most_for, recreate
 from planners.algorithms.alns.ruin import Rubble, book, ruin
 from planners.algorithms.alns.summaries import summarise
 from planners.algorithms.alns.tours import CRAFT, JOB, ROUTE, STOP, TERMS, Tours, relink, write_genes
@@ -73,10 +73,12 @@ class RouteSearch:
         terms["churn"], terms["serves_first"] = churn, scorer.serves_first
         neighbours = np.full((count, min(NEIGHBOURS, len(tasks))), NONE, np.int32)
         queue, marks, ruined = np.zeros((3, stops), np.int64)
-        rubble = Rubble(queue, np.zeros(1, np.int64), neighbours, np.zeros(NEIGHBOURS), marks, ruined, tasks, dice)
+        rubble = Rubble(
+            queue, np.zeros(1, np.int64), neighbours, np.zeros(NEIGHBOURS), marks, ruined, tasks, dice, KNOBS
+        )
         market = Market(np.zeros(1, OFFER), BLINK, dice)
         builder = Builder(market, self._orders(), np.zeros(2 * uavs, np.int64), np.zeros(1, np.int64))
-        self.furnace, record = np.zeros(1, FURNACE), np.array([[3.0, 10], [1, 10], [1, 10]])
+        self.furnace, record = np.zeros(1, FURNACE), np.tile([1.0, 10], (6, 1))
         self._state = State(self.tours, rubble, builder, self.furnace, record, scorer, archive, len(scorer.weights) > 3)
         crafts, has_windows = self.tours.crafts, (jobs["opens"] > problem.time).any()
         self._is_exact = not (jobs["node"] == NONE).any() and (jobs["need"] == np.arange(count)).all()
@@ -131,7 +133,9 @@ class RouteSearch:
         self.set_prices(weights)
         _load(problem.model, problem.work, self._state, genes)
         missing = self._tasks[self.tours.stops["uav"][self._tasks] == NONE]
-        missing = missing[np.lexsort((-jobs["mass"][missing], -jobs["weight"][missing]))]
+        home = problem.model.bases[problem.model.uavs[0]["end"]]
+        bearings = np.arctan2(jobs["y"] - home["y"], jobs["x"] - home["x"]).round(9)
+        missing = missing[np.lexsort((bearings[missing], -jobs["weight"][missing]))]
         for first in range(0, len(missing) or 1, _INSERTED_A_CALL):
             _add(problem.model, problem.work, self._state, missing[first : first + _INSERTED_A_CALL])
 
@@ -177,7 +181,7 @@ def _add(model: Model, work: Work, state: State, tasks: Ints) -> None:
     _open_iteration(state)
     total(tours)
     for index in range(len(tasks)):
-        insert(model, work, tours, state.rubble, state.builder, tasks[index], 0.0)
+        insert(model, work, tours, state.rubble, state.builder, tasks[index], most_for(tours, tasks[index]))
     furnace["unserved"], furnace["cost"] = _appraise(model, work, state)
 
 
@@ -198,16 +202,20 @@ def _iterate(model: Model, work: Work, state: State, iterations: int) -> None:
         _open_iteration(state)
         left_out, before = (terms["unserved"], terms["forfeited"], terms["neglected"]), furnace["cost"]
         operator, is_sound = draw_operator(state.record, rubble.dice), True
-        ruin(tours, rubble, operator)
+        is_whole = ruin(tours, rubble, operator) and not (state.is_front or terms["is_walked"])
         for index in range(terms["touched"]):
             is_sound &= settle(model, work, tours, tours.touched[index])
         if is_sound:
             is_hopeful = not terms["serves_first"] and uniform(rubble.dice) < _HOPEFUL
-            recreate(model, work, tours, rubble, state.builder, math.inf if is_hopeful else 0.0)
-            unserved, cost = _appraise(model, work, state)
-            is_sound = accepts(furnace, rubble.dice, unserved, cost)
-        else:
-            state.scorer.spent[0] += 1
+            tolerated = tolerance(furnace, rubble.dice)
+            # If all was served and no insertion can gain, the repair stops once it has cost too much.
+            is_bounded = terms["serves_first"] and not terms["may_gain"] and furnace["scale"] > 0 and is_whole
+            ceiling = furnace["cost"] + max(tolerated, furnace["scale"]) if is_bounded else math.inf
+            if recreate(model, work, tours, rubble, state.builder, math.inf if is_hopeful else 0.0, ceiling):
+                unserved, cost = _appraise(model, work, state)
+                is_sound = accepts(furnace, tolerated, unserved, cost)
+            else:
+                is_sound = accepts(furnace, tolerated, furnace["unserved"], math.inf)
         credit(state.record, operator, furnace["cost"] < before - 1e-9 * abs(before))
         if not is_sound:
             terms["unserved"], terms["forfeited"], terms["neglected"] = left_out

@@ -1,7 +1,10 @@
-"""Take stops out of a plan: strings from neighbouring sorties, whole sorties, or stops at random."""
+"""Take stops out of a plan: strings from neighbouring sorties, perhaps after crossing two; whole sorties; or any."""
 
 from typing import NamedTuple
 
+import numpy as np
+
+from planners.algorithms.alns.crossing import join
 from planners.algorithms.alns.summaries import GROUNDED
 from planners.algorithms.alns.tours import Tours, touch, unlink
 from planners.jit import inline, inner
@@ -10,10 +13,13 @@ from planners.kernels.layout import NONE, Floats, Ints
 from planners.kernels.pools import Genes
 from planners.kernels.registers import natural
 
-STRINGS, SORTIES, SCATTER = range(3)
-# Christiaens and Vanden Berghe's values: the mean number removed, the longest string, and the chances that a string
-# spares its middle and that the spared part ends.
-MEAN_REMOVED, LONGEST, SPLIT, SPARED_ENDS = 10, 10, 0.5, 0.1
+STRINGS, LONG_STRINGS, CROSSING, SORTIES, SCATTER = range(5)
+_ODDS = (0.42, 0.05, 0.5, 0.015, 0.015)
+# For each way to ruin, the mean number removed and the longest string. The first are Christiaens and Vanden Berghe's,
+# as are the chances that a string spares its middle and that the spared part ends.
+_SIZES = ((10.0, 10.0), (15.0, 30.0), (4.0, 4.0), (10.0, 20.0), (4.0, 1.0))
+_SPLIT, _SPARED_ENDS = 0.5, 0.01
+_CROSSED_NEIGHBOURS = 10
 MOST_RETRIED = 12
 
 
@@ -73,8 +79,8 @@ def _remove(tours: Tours, rubble: Rubble, t: int) -> None:
 
 
 @inner
-def ruin(tours: Tours, rubble: Rubble, operator: int) -> None:
-    """Queue what is removed, and some of the tasks left out before: those near by, and a few at random."""
+def ruin(tours: Tours, rubble: Rubble) -> bool:
+    """Queue what is removed, and some tasks left out before, near by or at random. Gives whether none was left out."""
     stops, dice, stamp, placed, sorties = tours.stops, rubble.dice, tours.terms[0]["iteration"], 0, 0
     for u in range(len(tours.crafts)):
         start = stops[len(tours.jobs) + u]
@@ -82,19 +88,24 @@ def ruin(tours: Tours, rubble: Rubble, operator: int) -> None:
             placed + tours.routes[u]["size"],
             sorties + tours.routes[u]["sorties"] % GROUNDED + (start["size"] > 0),
         )
-    seed, longest = rubble.servable[below(dice, len(rubble.servable))], min(float(LONGEST), placed / max(1, sorties))
-    mean = min(float(MEAN_REMOVED), 1 + placed / 2)
+    seed = rubble.servable[below(dice, len(rubble.servable))]
+    lot, operator = uniform(dice), STRINGS
+    while operator < SCATTER and lot >= _ODDS[operator]:
+        lot, operator = lot - _ODDS[operator], operator + 1
+    mean, longest = min(_SIZES[operator][0], 1 + placed / 2), min(_SIZES[operator][1], placed / max(1, sorties))
     wanted = 1 + int(uniform(dice) * max(1.0, 4 * mean / (1 + longest) - 1))
-    wanted = (
-        1 + below(dice, 3) if operator == SORTIES else 1 + below(dice, int(mean)) if operator == SCATTER else wanted
-    )
     # With few sorties, two strings of one are as far apart as two sorties are.
     may_return, retried = uniform(dice) * sorties < 2, 0
     find_neighbours(tours, rubble, seed)
+    if operator == CROSSING:
+        other = rubble.neighbours[seed, below(dice, min(_CROSSED_NEIGHBOURS, rubble.neighbours.shape[1]))]
+        if other != seed and stops[seed]["uav"] != NONE and stops[other]["uav"] != NONE:
+            join(tours, dice, seed, np.int64(other))
+        wanted, may_return = below(dice, wanted + 1), True
     for index in range(rubble.neighbours.shape[1]):
         t = (
             rubble.neighbours[seed, index]
-            if operator == STRINGS
+            if operator <= CROSSING
             else rubble.servable[below(dice, len(rubble.servable))]
         )
         stop = stops[natural(t)]
@@ -105,8 +116,12 @@ def ruin(tours: Tours, rubble: Rubble, operator: int) -> None:
         elif wanted > 0 and (may_return or operator == SCATTER or rubble.ruined[stop["head"]] != stamp):
             rubble.ruined[stop["head"]], wanted = stamp, wanted - 1
             size = stops[stop["head"]]["size"]
-            length = 1 + int(uniform(dice) * min(size, longest)) if operator == STRINGS else 1
-            _remove_string(tours, rubble, t, min(size, 2 * LONGEST) if operator == SORTIES else length, size)
+            length = (
+                min(size, int(_SIZES[SORTIES][1]))
+                if operator == SORTIES
+                else 1 + int(uniform(dice) * min(size, longest))
+            )
+            _remove_string(tours, rubble, t, length, size)
         if wanted == 0 and (placed == len(rubble.servable) or retried >= MOST_RETRIED or index >= 3 * MOST_RETRIED):
             break
     for _ in range(MOST_RETRIED if placed < len(rubble.servable) else 0):
@@ -114,15 +129,16 @@ def ruin(tours: Tours, rubble: Rubble, operator: int) -> None:
         if stops[t]["uav"] == NONE and retried < MOST_RETRIED + 3:
             retried = max(retried, MOST_RETRIED) + 1
             enqueue(tours, rubble, t)
+    return placed == len(rubble.servable)
 
 
 @inner
 def _remove_string(tours: Tours, rubble: Rubble, t: int, length: int, size: int) -> None:
     """Remove so many stops in a row around `t`, within its sortie. Some in the middle may be spared."""
     stops, dice, spared = tours.stops, rubble.dice, 0
-    if 1 < length < size and uniform(dice) < SPLIT:
+    if 1 < length < size and uniform(dice) < _SPLIT:
         spared = 1
-        while length + spared < size and uniform(dice) > SPARED_ENDS:
+        while length + spared < size and uniform(dice) > _SPARED_ENDS:
             spared += 1
     width, behind, ahead, first, last = length + spared, 0, 0, t, t
     while (

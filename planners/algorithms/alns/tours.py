@@ -50,7 +50,7 @@ TERMS = record_type(
     "per_exposure per_end per_landing per_imbalance churn mass_cost volume_cost peak_end peak_landing "
     "unserved forfeited neglected",
     "iteration touched saved",
-    "is_timed prices_time has_profile has_motion is_checked is_walked keeps_flights may_gain serves_first",
+    "opens_sortie is_timed prices_time has_profile has_motion is_checked is_walked keeps_flights may_gain serves_first",
 )
 
 
