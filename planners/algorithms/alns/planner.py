@@ -21,7 +21,7 @@ from planners.problem import Problem
 Search = RouteSearch | OrderSearch
 
 # The temperature at the start and at the end, as shares of a small rise in cost.
-HOT, COLD = 3.0, 0.05
+HOT, COLD = 4.0, 0.07
 # A start with fewer iterations for each task than this is cooler, as there is no time to settle again.
 _AMPLE = 1000
 # Between two calls Python can answer Ctrl-C and read the clock.

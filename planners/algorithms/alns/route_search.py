@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.algorithms.alns import tariff
-from planners.algorithms.alns.annealing import FURNACE, accepts, credit, draw_operator, tolerance
+from planners.algorithms.alns.annealing import FURNACE, accepts, tolerance
 from planners.algorithms.alns.pricing import OFFER, Market
 from planners.algorithms.alns.recreate import Builder, insert, most_for, recreate
 from planners.algorithms.alns.ruin import Rubble, book, ruin
@@ -36,7 +36,6 @@ class State(NamedTuple):
     rubble: Rubble
     builder: Builder
     furnace: Records
-    record: Floats  # of the ways to ruin
     scorer: Scorer
     archive: Pool
     is_front: bool
@@ -73,13 +72,11 @@ class RouteSearch:
         terms["churn"], terms["serves_first"] = churn, scorer.serves_first
         neighbours = np.full((count, min(NEIGHBOURS, len(tasks))), NONE, np.int32)
         queue, marks, ruined = np.zeros((3, stops), np.int64)
-        rubble = Rubble(
-            queue, np.zeros(1, np.int64), neighbours, np.zeros(NEIGHBOURS), marks, ruined, tasks, dice, KNOBS
-        )
+        rubble = Rubble(queue, np.zeros(1, np.int64), neighbours, np.zeros(NEIGHBOURS), marks, ruined, tasks, dice)
         market = Market(np.zeros(1, OFFER), BLINK, dice)
         builder = Builder(market, self._orders(), np.zeros(2 * uavs, np.int64), np.zeros(1, np.int64))
-        self.furnace, record = np.zeros(1, FURNACE), np.tile([1.0, 10], (6, 1))
-        self._state = State(self.tours, rubble, builder, self.furnace, record, scorer, archive, len(scorer.weights) > 3)
+        self.furnace = np.zeros(1, FURNACE)
+        self._state = State(self.tours, rubble, builder, self.furnace, scorer, archive, len(scorer.weights) > 3)
         crafts, has_windows = self.tours.crafts, (jobs["opens"] > problem.time).any()
         self._is_exact = not (jobs["node"] == NONE).any() and (jobs["need"] == np.arange(count)).all()
         self._is_exact &= not (has_windows and (crafts["hovers"] & (crafts["endurance"] < np.inf)).any())
@@ -200,9 +197,9 @@ def _iterate(model: Model, work: Work, state: State, iterations: int) -> None:
         if state.archive.size[0] + 1 == len(state.archive.genes):
             return
         _open_iteration(state)
-        left_out, before = (terms["unserved"], terms["forfeited"], terms["neglected"]), furnace["cost"]
-        operator, is_sound = draw_operator(state.record, rubble.dice), True
-        is_whole = ruin(tours, rubble, operator) and not (state.is_front or terms["is_walked"])
+        left_out = terms["unserved"], terms["forfeited"], terms["neglected"]
+        is_sound = True
+        is_whole = ruin(tours, rubble) and not (state.is_front or terms["is_walked"])
         for index in range(terms["touched"]):
             is_sound &= settle(model, work, tours, tours.touched[index])
         if is_sound:
@@ -216,7 +213,6 @@ def _iterate(model: Model, work: Work, state: State, iterations: int) -> None:
                 is_sound = accepts(furnace, tolerated, unserved, cost)
             else:
                 is_sound = accepts(furnace, tolerated, furnace["unserved"], math.inf)
-        credit(state.record, operator, furnace["cost"] < before - 1e-9 * abs(before))
         if not is_sound:
             terms["unserved"], terms["forfeited"], terms["neglected"] = left_out
             _roll_back(model, work, tours, rubble)
@@ -235,7 +231,6 @@ def _appraise(model: Model, work: Work, state: State) -> tuple[float, float]:
         values[at.UNSERVED], values[at.WEIGHTED_DELAY] = unserved, values[at.WEIGHTED_DELAY] + terms["neglected"]
         note_costs(state.scorer, archive.costs[scratch])
     else:
-        state.scorer.spent[0] += 1
         cost += state.scorer.weights[1, at.MISSION_TIME] * model.rules[0]["delay"]
         archive.costs[scratch, 0], archive.costs[scratch, 1], archive.costs[scratch, 2] = (
             rounded(unserved),

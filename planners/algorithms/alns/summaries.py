@@ -75,6 +75,13 @@ def churn_cost(tours: Tours, u: int) -> float:
     return float(moved * tours.terms[0]["churn"])
 
 
+@inline
+def _origin(model: Model, tours: Tours, u: int, before: int, head: int) -> int:
+    """Where a sortie sets off: a UAV's first from where it starts, and the others from its recovery base."""
+    is_first = before == head or (before >= len(tours.jobs) and model.flights[u]["base"] != NONE)
+    return before if is_first else HOME
+
+
 @inner
 def _measure(model: Model, tours: Tours, u: int, source: int, index: int) -> None:
     """Note the leg into a stop."""
@@ -91,7 +98,7 @@ def _add_legs(model: Model, tours: Tours, u: int, before: int, head: int) -> boo
     """Only the legs that have changed are measured again."""
     stops, jobs, craft, uav, route = tours.stops, tours.jobs, tours.crafts[u], model.uavs[u], tours.routes[u]
     last, sortie, index, uavs = stops[before], stops[head], before, len(model.uavs)
-    source, is_aloft, need = before if before >= len(jobs) else HOME, before == head, NONE
+    source, is_aloft, need = _origin(model, tours, u, before, head), before == head, NONE
     km, cost, mass, volume, size = 0.0, 0.0, 0.0, 0.0, 0
     while not (last["lands"] and (is_aloft or size > 0)):
         index = natural(last["next"])
@@ -225,7 +232,7 @@ def overload(terms: Record, uav: Record, mass: float, volume: float) -> float:
 def _meet_targets(model: Model, tours: Tours, u: int, before: int, head: int) -> None:
     """Place each moving target where it is met: at once or, as a sortie's first stop, when its window opens."""
     stops, uav, last, is_first = tours.stops, model.uavs[u], tours.stops[before], before != head
-    source, clock = before if before >= len(tours.jobs) else HOME, last["ready"] if is_first else last["leaves"]
+    source, clock = _origin(model, tours, u, before, head), last["ready"] if is_first else last["leaves"]
     here, need, has_moved = place_of(model.bases[uav["end"]]) if source == HOME else place_of(last), NONE, False
     while is_first or not last["lands"]:
         index = last["next"]

@@ -11,7 +11,7 @@ from planners.problem import Problem
 _PEAKS = [at.MAKESPAN, at.LAST_LANDING, at.MISSION_TIME, at.ENERGY_BALANCE]
 _WALKED = [at.ENERGY, at.ENERGY_BALANCE, at.SCHEDULING_COST, at.RISK_COST, at.COST_REVENUE]
 # Distance breaks ties. Under a latest time, it also stands for the routes that are not the longest.
-_TIE, _PEAK_GUIDE = 1e-6, 0.5
+_TIE, _PEAK_GUIDE = 1e-6, 0.05
 
 
 def describe(problem: Problem, tours: Tours) -> None:

@@ -47,6 +47,7 @@ class Classic:
             nodes = np.concatenate([self.tasks["node"], model.flights["node"], np.arange(len(model.bases))])
             known = np.flatnonzero(nodes != NONE)
             self.km[np.ix_(known, known)] = np.minimum(model.legs[0][np.ix_(nodes[known], nodes[known])][..., 0], 1e6)
+        np.fill_diagonal(self.km, 0)
         self.starts = len(self.tasks) + np.arange(len(model.uavs))
         self.ends = len(self.tasks) + len(model.uavs) + model.uavs["end"]
         parcels = problem.work.parcels[problem.servable]

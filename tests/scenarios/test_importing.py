@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import pytest
+
+import sim
+from tests.support.missions import skytwin, starts
+
+SOLOMON = """tiny
+
+VEHICLE
+NUMBER     CAPACITY
+  2         10
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+    0      0         0          0          0        30          0
+    1      3         4          6          8        9           2
+    2      6.0       8          4          0        99          5
+"""
+HEAD = "NAME : tiny\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+NODES = "NODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 8\n"
+PICKUPS = "PICKUP_AND_DELIVERY_SECTION\n1 0 0 10000000 0 0 0\n2 0 0 10000000 0 9 0\n3 0 0 10000000 0 0 9\n"
+ORIENTEERING = "n 4\nm 1\ntmax 11\n0 0 0\n3 4 7\n3 -9 50\n6 0 0\n"
+
+
+def imported(text, *flags):
+    Path("tiny.txt").write_text(text)
+    assert skytwin("import", "tiny.txt", *flags).exit_code == 0
+    return sim.run("tiny.yaml")
+
+
+def test_solomon_windows_hold_and_so_does_the_depots():
+    run = imported(SOLOMON)
+    assert (run.metrics["distance"], starts(run)) == (20, {"1": 8, "2": 15})
+    assert run.scenario.targets[1].window == (0, 30 - 5 - 10)
+
+
+def test_dynamic_orders_appear_and_are_served_from_a_full_load():
+    rows = SOLOMON.split("\n")
+    run = imported("\n".join([*rows[:9], rows[9] + " 0", rows[10] + " 0", rows[11] + " 6"]))
+    assert (run.metrics["replans"], run.metrics["distance"], run.metrics["served"]) == (1, 20, 2)
+
+
+def test_capacity_parts_the_routes():
+    run = imported(f"{HEAD}CAPACITY : 10\n{NODES}DEMAND_SECTION\n1 0\n2 6\n3 6\nDEPOT_SECTION\n1\n-1\nEOF\n")
+    assert (run.metrics["distance"], run.metrics["sorties"]) == (30, 2)
+
+
+def test_a_pickup_waits_until_the_delivery_has_made_room():
+    assert starts(imported(f"{HEAD}CAPACITY : 10\nVEHICLES : 1\n{NODES}{PICKUPS}")) == {"3": 10, "2": 15}
+
+
+def test_a_tour_file_becomes_a_search_for_the_shortest_longest_route():
+    run = imported(HEAD + NODES.replace("6 8", "-3 -4"), "--uavs", 2)
+    assert (run.scenario.objectives, run.metrics["last_landing"]) == (["last_landing"], 10)
+
+
+def test_orienteering_ends_at_the_last_point():
+    run = imported(ORIENTEERING)
+    assert (run.metrics["profit"], run.metrics["distance"]) == (7, 10)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (SOLOMON.replace("6.0", "six"), "tiny.txt, line 12: this line should hold 7 numbers"),
+        (HEAD.replace("EUC_2D", "GEO") + NODES, "not straight lines"),
+        (HEAD + NODES + "DEMAND_SECTION\n1 0\n2 6\n", "one row for each node"),
+        (HEAD + NODES.replace("6 8", "6 x"), "NODE_COORD holds something other"),
+        (HEAD + NODES + "RELEASE_TIME_SECTION\n1 0\n2 6\n3 1\n", "no counterpart of RELEASE_TIME"),
+        (ORIENTEERING.replace("n 4", "n 5"), "lists 4 points"),
+        ("hello", "the format is not known"),
+    ],
+)
+def test_a_faulty_file_is_refused(text, words):
+    Path("tiny.txt").write_text(text)
+    result = skytwin("import", "tiny.txt")
+    assert result.exit_code == 2 and words in result.stderr and not Path("tiny.yaml").exists()
