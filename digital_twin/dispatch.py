@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import count, repeat
 
 from msgspec.structs import replace
 
@@ -30,9 +30,16 @@ class Dispatcher:
         crews = _crews(plan, scene)
         meetings = {key: self._meeting(key, crew, number, scene) for key, crew in crews.items()}
         for name, ghost in scene.ghosts.items():
+            steps = plan.routes.get(name, ())
+            if (
+                not crews
+                and len(steps) == len(ghost.orders)
+                and all(map(_is_as_ordered, steps, ghost.orders, repeat(scene)))
+            ):
+                continue
             earlier = list(ghost.orders)
             orders = []
-            for step in plan.routes.get(name, ()):
+            for step in steps:
                 order = _draft(step, scene)
                 if isinstance(step, Stop) and (key := (step.target, order.period)) in crews:
                     serial, issued = meetings[key]
@@ -61,6 +68,23 @@ def _crews(plan: Plan, scene: Projection) -> dict[NeedKey, tuple[str, ...]]:
                 key = (step.target, step.period or 0)
                 crews[key] = (*crews.get(key, ()), name)
     return crews
+
+
+def _is_as_ordered(step: Step, order: Order, scene: Projection) -> bool:
+    """A short cut for the commonest case: a plain step, of a target that has not changed."""
+    if step.via or order.via or order.crew or step.not_before != order.not_before:
+        return False
+    if isinstance(step, Landing):
+        return step.base == order.base
+    site = scene.site(step.target)
+    is_same = (step.target, step.amount, step.pickup, step.meet) == (
+        order.target,
+        order.amount,
+        order.pickup,
+        order.meet,
+    )
+    has_times = site.region or site.window or site.due is not None or order.opens or order.closes is not None
+    return is_same and step.meet is None and site.at == order.at and not has_times
 
 
 def _draft(step: Step, scene: Projection) -> Order:

@@ -140,7 +140,8 @@ class Mirror:
         self.uavs[command.uav].commands.append(command)
 
     def _progress(self, target: str, period: int) -> _Progress:
-        return self._open.get(target, {}).setdefault(period, _Progress())
+        periods = self._open.get(target, {})
+        return periods.get(period) or periods.setdefault(period, _Progress())
 
     def _forgive(self, target: str) -> None:
         for progress in self._open.get(target, {}).values():
@@ -166,7 +167,7 @@ class Mirror:
             site = self.sites[target]
             for period in periods_of(site, self.setting, max(time, site.appeared)):
                 progress = self._progress(target, period)
-                demand, pickup = without(site.demand, progress.delivered), without(site.pickup, progress.collected)
                 if not progress.served:
-                    barred = frozenset(uav for uav, count in progress.attempts.items() if count >= MOST_ATTEMPTS)
+                    demand, pickup = without(site.demand, progress.delivered), without(site.pickup, progress.collected)
+                    barred = frozenset([uav for uav, count in progress.attempts.items() if count >= MOST_ATTEMPTS])
                     yield Need(site, demand, pickup, period, barred)

@@ -31,6 +31,6 @@ def decide(planner: Planner, problem: Problem, budget: Budget, rng: Generator) -
         raise InvalidPlan(f"it returned {plans!r}, not a list of one or more plans")
     front = [problem.evaluate(plan) for plan in plans]
     index = front.index(choose(front, problem.situation.setting))
-    chosen = problem.check(front[index].plan)
+    chosen = problem.vouch_for(front[index].plan)
     placed = sum(map(len, problem.encode(chosen.plan)))
     return Decision(chosen, front, index, STOPWATCH.seconds() - started, placed < len(problem.servable))

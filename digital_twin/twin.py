@@ -51,6 +51,7 @@ class Twin:
         self._dispatcher = Dispatcher()
         self._triggers = Triggers(rules, clock, self.mirror, self._replan) if staff.later else None
         self._has_unassigned = False
+        self._problem: Problem | None = None
         # A measured latency is known only afterwards, so the twin expects it to be as long as the last.
         self._latency = 0.0 if rules.latency == "measured" else rules.latency
 
@@ -97,7 +98,7 @@ class Twin:
         self, planner: Planner, scene: Projection, triggers: list[str], lines: list[int]
     ) -> list[tuple[str, tuple[Order, ...]]]:
         number, flown, assumed = len(self.planning_seconds), scene.flown(), scene.assumed()
-        problem = Problem(scene.situation(), flown)
+        problem = self._problem = Problem(scene.situation(), flown, self._problem)
         try:
             decision = decide(planner, problem, self._staff.budget, self._staff.rng)
             notes = msgspec.to_builtins(problem.notes, enc_hook=_plain, str_keys=True)

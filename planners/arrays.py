@@ -1,7 +1,9 @@
 """Lay a situation out as the arrays that kernels take."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cache
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -17,12 +19,19 @@ from scenarios.setting import CARRIER, COST_WEIGHT, Point, Strength
 
 # A service must start this many minutes before its period ends, or rounding could put it in the next.
 _PERIOD_MARGIN = 1e-6
+_NOT_BEGUN = dict.fromkeys(("first_row", "last_row", "need", "round"), NONE)
 
 
-def records(dtype: np.dtype[np.void], rows: Sequence[Mapping[str, Any]]) -> Records:
+def records(dtype: np.dtype[np.void], rows: Sequence[dict[str, Any]]) -> Records:
     """Fields that the rows leave out are zero."""
+    zeros, pick = _reader(dtype)
+    return np.array([pick(zeros | row) for row in rows], dtype)
+
+
+@cache
+def _reader(dtype: np.dtype[np.void]) -> tuple[dict[str, Any], "itemgetter[tuple[Any, ...]]"]:
     names = dtype.names or ()
-    return np.array([tuple([row.get(name, 0) for name in names]) for row in rows], dtype)
+    return dict.fromkeys(names, 0), itemgetter(*names)
 
 
 def parcel(share: float, amount: Goods, pickup: Goods, catalogue: Catalogue) -> list[float]:
@@ -39,9 +48,12 @@ def _xyz(point: Point) -> dict[str, float]:
 
 
 class Arrays:
-    """A situation's `model`, and the numbering that links its arrays to names."""
+    """A situation's `model`, and the numbering that links its arrays to names.
 
-    def __init__(self, situation: Situation, tasks: Sequence[Task]) -> None:
+    The fleet's arrays are taken over from the mission's `earlier` planning, if the fleet is as it was.
+    """
+
+    def __init__(self, situation: Situation, tasks: Sequence[Task], earlier: "Arrays | None" = None) -> None:
         self.situation = situation
         self.setting = setting = situation.setting
         self.tasks = tasks
@@ -60,7 +72,12 @@ class Arrays:
         self._altitudes = [state.uav.altitude if has_upland else 0.0 for state in situation.uavs]
         self._layers = list(dict.fromkeys(self._altitudes))
         self._parcels = self._matrix([parcel(t.share, t.amount, t.pickup, setting.catalogue) for t in tasks], at.GOODS)
+        self._fleet_key = ([(id(state.uav), state.end) for state in situation.uavs], self._roles, has_upland)
+        is_same = earlier is not None and earlier.setting is setting and earlier._fleet_key == self._fleet_key
+        self._fleet: dict[str, Any] = earlier._fleet if earlier and is_same else self._lay_out_fleet()
         self.model = self._model()
+        self.room = len(tasks) + len(situation.uavs)
+        self.work = self.new_work(steps=self.room)
 
     def ways_of(self, uav: int) -> Airspace | SearchedWays:
         return self._ways(self._altitudes[uav])
@@ -107,19 +124,25 @@ class Arrays:
         tables = [self._ways(altitude).table(self._points) for altitude in self._layers] if hazards else []
         return Model(
             rules=records(at.RULES, [self._rules(tasks)]),
-            bases=records(at.BASE, [_xyz(base.at) | vars(base) for base in self.setting.bases.values()]),
-            uavs=records(at.UAV, [self._uav(number, state) for number, state in enumerate(states)]),
             tasks=tasks,
             parts=self._parts(),
-            units=np.array(list(catalogue.units.values()), float),
             flights=flights,
             aboard=self._matrix([_by_kind(state.goods, catalogue) for state in states]),
-            stock=self._matrix([_by_kind(state.uav.stock or {}, catalogue) for state in states]),
             verdicts=self._fitness(),
             legs=np.array(tables) if tables else np.zeros((0, 0, 0, 4)),
-            leg_weights=records(at.LEG_WEIGHTS, self._leg_weights()),
             sky=airspace(hazards).sky,
+            **self._fleet,
         )
+
+    def _lay_out_fleet(self) -> dict[str, Any]:
+        states, catalogue = self.situation.uavs, self.setting.catalogue
+        return {
+            "bases": records(at.BASE, [_xyz(base.at) | vars(base) for base in self.setting.bases.values()]),
+            "uavs": records(at.UAV, [self._uav(number, state) for number, state in enumerate(states)]),
+            "units": np.array(list(catalogue.units.values()), float),
+            "stock": self._matrix([_by_kind(state.uav.stock or {}, catalogue) for state in states]),
+            "leg_weights": records(at.LEG_WEIGHTS, self._leg_weights()),
+        }
 
     def _leg_weights(self) -> list[dict[str, float]]:
         rows = [vars(each) | {"km": each.distance / self.setting.diagonal} for each in self.setting.leg_weights]
@@ -184,20 +207,22 @@ class Arrays:
             "base": base,
             "used": state.sorties > 0,
             "sealed": True,
-            **dict.fromkeys(("first_row", "last_row", "need", "round"), NONE),
+            **_NOT_BEGUN,
         }
 
     def _task(self, number: int, task: Task) -> dict[str, Any]:
         site, setting = task.need.site, self.setting
         siblings = self.tasks_by_need[task.need.key]
-        opens, closes = site.start_limits(setting.windows)
+        (opens, closes), timely, moves = site.start_limits(setting.windows), site.timely, site.moves
         row = _xyz(site.position(self.situation.time)) | {
-            **dict(zip(("vx", "vy", "vz"), site.drift, strict=True)),
+            "vx": site.drift[0],
+            "vy": site.drift[1],
+            "vz": site.drift[2],
             "service": site.service,
             "opens": opens,
             "closes": closes,
-            "early_before": site.timely[0],
-            "late_after": site.timely[1],
+            "early_before": timely[0],
+            "late_after": timely[1],
             "early_cost": site.early_cost,
             "late_cost": site.late_cost,
             "weight": setting.weights[task.priority],
@@ -205,9 +230,9 @@ class Arrays:
             "accrues_until": setting.horizon,
             "reward": site.reward,
             "max_risk": math.inf if site.max_risk is None else site.max_risk,
-            "outstanding": sum(self.tasks[sibling].share for sibling in siblings) if number == siblings[0] else 0.0,
-            "node": NONE if site.moves else self._node(site.at),
-            "site": self._moving.setdefault(site.id, len(self._moving)) if site.moves else NONE,
+            "outstanding": sum([self.tasks[sibling].share for sibling in siblings]) if number == siblings[0] else 0.0,
+            "node": NONE if moves else self._node(site.at),
+            "site": self._moving.setdefault(site.id, len(self._moving)) if moves else NONE,
             "need": siblings[0],
             "team": self._teams.setdefault(number, len(self._teams)) if site.team else NONE,
         }
@@ -238,9 +263,9 @@ class Arrays:
     def _fitness(self) -> np.ndarray[Any, np.dtype[np.int8]]:
         verdicts = np.zeros((len(self.tasks), len(self.situation.uavs)), np.int8)
         for number, task in enumerate(self.tasks):
-            roles = set() if self.setting.groups else {part.role for part in task.need.site.team}
-            barred = task.need.barred
-            if roles or barred:
+            team, barred = () if self.setting.groups else task.need.site.team, task.need.barred
+            if team or barred:
+                roles = {part.role for part in team}
                 unfit = [s.id in barred or bool(roles and s.uav.role not in roles) for s in self.situation.uavs]
                 verdicts[number, unfit] = at.UNFIT
         return verdicts

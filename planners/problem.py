@@ -49,22 +49,23 @@ class Problem:
     spent and its best plans, as rows of `fronts.costs_of`.
     """
 
-    def __init__(self, situation: Situation, flown: Plan | None = None) -> None:
+    def __init__(self, situation: Situation, flown: Plan | None = None, earlier: "Problem | None" = None) -> None:
         self.situation = situation
         self.time = situation.time
         self.uavs = situation.uavs
         self.objectives = situation.setting.objectives
         self.goal = Goal.of(situation.setting)
         self.tasks, self._flown = cut(situation, flown or Plan())
-        self.arrays = Arrays(situation, self.tasks)
+        self.arrays = Arrays(situation, self.tasks, earlier.arrays if earlier else None)
         self.model = self.arrays.model
-        self.work = self.arrays.new_work()
+        self.work = self.arrays.work
         self._reasons = np.zeros(len(self.tasks), np.int64)
         decoder.survey(self.model, self.work, NO_PICKS, self._reasons)
         self.servable: list[int] = np.flatnonzero(self._reasons == OK).tolist()
         self.notes: dict[str, object] = {}
         self.watcher: Callable[[int, Floats], None] | None = None
         self._evaluated: dict[int, Evaluation] = {}
+        self._followed: dict[int, tuple[Evaluation, dict[str, Sequence[Step]]]] = {}
         self._last_read: tuple[Plan | None, dict[str, list[list[int]]]] = None, {}
 
     def can_serve(self, uav: int, task: int) -> bool:
@@ -145,21 +146,29 @@ class Problem:
         """As `evaluate`, trusting nothing that is remembered."""
         return self.follow(write_script(plan, self.arrays))
 
+    def vouch_for(self, plan: Plan) -> Evaluation:
+        """As `check`, unless the evaluator itself gave this plan and nobody has changed it."""
+        evaluation, routes = self._followed.get(id(plan), (None, None))
+        return evaluation if evaluation and routes == plan.routes else self.check(plan)
+
     def follow(self, script: Script, *, lenient: bool = False, leftovers: Ints = NO_TASKS) -> Evaluation:
         values = np.zeros(at.VALUES)
         verdict, entry, uav = evaluator.follow(
             self.model, script.work, script.entries, lenient, leftovers, NO_PICKS, values
         )
         if verdict == OK:
-            return self._remember(read_out(self.arrays, script.work, values, script.lines))
+            evaluation = self._remember(read_out(self.arrays, script.work, values, script.lines))
+            self._followed[id(evaluation.plan)] = evaluation, dict(evaluation.plan.routes)
+            return evaluation
         limit, cause = _VERDICTS[verdict]
-        if entry == NONE:
+        if entry == NONE or not script.lines:
             raise InvalidPlan(f"{self.uavs[uav].id}, on its way home: {cause}", self.uavs[uav].id, None, limit)
         raise script.lines[entry].refusal(cause, limit)
 
     def _remember(self, evaluation: Evaluation) -> Evaluation:
         if len(self._evaluated) > 1000:
             self._evaluated.clear()
+            self._followed.clear()
         self._evaluated[id(evaluation.plan)] = evaluation
         return evaluation
 
@@ -171,10 +180,12 @@ class Problem:
 
     def completed(self, plan: Plan) -> Plan:
         """A valid `plan`, with each task that it leaves out added where it can start soonest."""
-        ends = {state.id: Landing(state.end) for state in self.uavs}
+        missing = sorted(set(self.servable).difference(*self.encode(plan)))
+        if not missing:
+            return plan
+        ends = {state.id: state.end for state in self.uavs}
         routes = {uav: route[:-1] if _is_last(route, ends[uav]) else route for uav, route in plan.routes.items()}
         script = write_script(Plan(routes), self.arrays)
-        missing = sorted(set(self.servable).difference(*self.encode(plan)))
         by_urgency = sorted(missing, key=lambda t: (self.model.tasks[t]["round"], -self.model.tasks[t]["weight"]))
         return self._salvage(script, np.array(by_urgency, np.int64)) or plan
 
@@ -199,5 +210,5 @@ class Problem:
         )
 
 
-def _is_last(route: Sequence[object], home: Landing) -> bool:
-    return bool(route) and isinstance(route[-1], Landing) and route[-1].base == home.base
+def _is_last(route: Sequence[object], home: str) -> bool:
+    return bool(route) and isinstance(route[-1], Landing) and route[-1].base == home

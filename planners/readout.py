@@ -20,6 +20,10 @@ def read_out(arrays: Arrays, work: Work, values: Floats, lines: Sequence[Line] =
     routes: list[list[Step]] = [[] for _ in states]
     # Where each UAV is, or None after a moving target.
     places: list[Point | None] = [state.at for state in states]
+    setting = arrays.setting
+    has_detours = bool(
+        arrays.situation.hazards if setting.paths else setting.threat_aversion and len(arrays.model.sky.soft)
+    )
     rows = work.rows[: work.tally[0]["rows"]]
     fields = (rows[name].tolist() for name in ("uav", "task", "base", "parcel", "entry", "not_before", "merged"))
     for uav, task, base, parcel, entry, not_before, merged in zip(*fields, strict=True):
@@ -30,7 +34,7 @@ def read_out(arrays: Arrays, work: Work, values: Floats, lines: Sequence[Line] =
             step, end = _stop(arrays, work, task, parcel, not_before), arrays.tasks[task].at
         start, is_moving = places[uav], isinstance(step, Stop) and step.meet is not None
         via = lines[entry].step.via if entry != NONE else ()
-        if via or (start is not None and not is_moving and (via := _detour(arrays, uav, start, end))):
+        if via or (has_detours and start is not None and not is_moving and (via := _detour(arrays, uav, start, end))):
             step = replace(step, via=tuple((float(x), float(y), float(z)) for x, y, z in via))
         places[uav] = None if is_moving else end
         routes[uav].append(_joined(routes[uav].pop(), step) if merged else step)
@@ -51,9 +55,6 @@ def _stop(arrays: Arrays, work: Work, number: int, parcel: int, not_before: floa
 
 def _detour(arrays: Arrays, uav: int, start: Point, end: Point) -> tuple[Point, ...]:
     """The path planner's waypoints. A UAV finds the shortest way round zones for itself."""
-    setting = arrays.setting
-    if not (arrays.situation.hazards if setting.paths else setting.threat_aversion and len(arrays.model.sky.soft)):
-        return ()
     return tuple((arrays.ways_of(uav).path(start, end) or [])[:-1])
 
 

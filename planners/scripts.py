@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from planners.arrays import Arrays, parcel, records
+import numpy as np
+
+from planners.arrays import Arrays, parcel
 from planners.kernels import layout as at
 from planners.kernels.layout import NONE, Records, Work
 from planners.plan import InvalidPlan, Landing, Plan, Step, Stop
@@ -17,7 +19,7 @@ from scenarios.setting import CARRIER, Grouping, Point, Uav
 _ROUNDING = 1e-6
 
 
-@dataclass
+@dataclass(slots=True)
 class Line:
     """One step of one route."""
 
@@ -27,8 +29,7 @@ class Line:
     home: str = ""
     task: int = NONE
     share: float = 1.0
-    amount: Goods = field(default_factory=dict)
-    pickup: Goods = field(default_factory=dict)
+    load: tuple[Goods, Goods] | None = None  # the amount and the pickup, unless they are the task's own
 
     def refusal(self, cause: str, limit: str = "") -> InvalidPlan:
         place = self.step.base if isinstance(self.step, Landing) else self.step.target
@@ -69,10 +70,9 @@ def _lines(uav: str, plan: Plan, arrays: Arrays) -> list[Line]:
     home = arrays.situation.uavs[arrays.uav_numbers[uav]].end
     lines = [Line(uav, position, step) for position, step in enumerate(plan.routes[uav])]
     for line in reversed(lines):
-        if not isinstance(line.step, Stop | Landing):
+        if not isinstance(line.step, (Stop, Landing)):
             raise InvalidPlan(f"{uav}, step {line.position + 1}: {line.step!r} is no Stop or Landing", uav)
-        numbers = [line.step.not_before, *(coordinate for point in line.step.via for coordinate in point)]
-        if not all(map(math.isfinite, numbers)) or any(len(point) != 3 for point in line.step.via):
+        if not math.isfinite(line.step.not_before) or (line.step.via and not all(map(_is_point, line.step.via))):
             raise line.refusal("times must be finite, and waypoints three finite numbers")
         if isinstance(line.step, Landing):
             if line.step.base not in arrays.base_numbers:
@@ -80,6 +80,10 @@ def _lines(uav: str, plan: Plan, arrays: Arrays) -> list[Line]:
             home = line.step.base
         line.home = home
     return lines
+
+
+def _is_point(point: Point) -> bool:
+    return len(point) == 3 and all(map(math.isfinite, point))
 
 
 def _need_of(line: Line, stop: Stop, arrays: Arrays) -> tuple[str, int]:
@@ -94,7 +98,11 @@ def _need_of(line: Line, stop: Stop, arrays: Arrays) -> tuple[str, int]:
 def _share_out(lines: list[Line], numbers: list[int], arrays: Arrays) -> None:
     """Settle what each stop at one need hands over."""
     need, catalogue = arrays.tasks[numbers[0]].need, arrays.setting.catalogue
-    site = need.site
+    site, first = need.site, lines[0].step
+    is_whole = isinstance(first, Stop) and first.amount in (None, need.demand) and first.pickup in (None, need.pickup)
+    if is_whole and len(lines) == 1 and not (site.team or site.split):
+        lines[0].task = numbers[0]
+        return
     if len(lines) > 1 and not (site.team or (site.split and (need.demand or need.pickup))):
         raise lines[1].refusal("this need is served twice")
     stops = [line.step for line in lines if isinstance(line.step, Stop)]
@@ -117,7 +125,7 @@ def _share_out(lines: list[Line], numbers: list[int], arrays: Arrays) -> None:
         _check_crew(lines, [state.uav.role for state in states], arrays.tasks[numbers[0]])
     free = list(numbers)
     for line, amount, pickup in zip(lines, amounts, pickups_dealt, strict=True):
-        line.amount, line.pickup = amount, pickup
+        line.load = amount, pickup
         line.share = share_of(amount, pickup, site.demand, site.pickup) if site.split else 1 / len(lines)
         if line.share == 0:
             raise line.refusal("this stop hands nothing over")
@@ -187,27 +195,21 @@ def _in_order(routes: list[list[Line]], crews: list[list[Line]]) -> Iterator[lis
 def _script(groups: list[list[Line]], arrays: Arrays) -> Script:
     lines = [line for group in groups for line in group]
     vias: list[Point] = []
-    rows: list[dict[str, Any]] = []
+    parcels: list[list[float]] = []
+    rows: list[tuple[Any, ...]] = []
+    uavs, bases = arrays.uav_numbers, arrays.base_numbers
     for group in groups:
         for line in group:
-            meet = line.step.meet if isinstance(line.step, Stop) else None
-            rows.append(
-                {
-                    "uav": arrays.uav_numbers[line.uav],
-                    "task": line.task,
-                    "home": arrays.base_numbers[line.home],
-                    "parcel": len(rows) - len(lines),
-                    "not_before": line.step.not_before,
-                    "meet": math.inf if meet is None else meet,
-                    "via_from": len(vias),
-                    "via_to": len(vias) + len(line.step.via),
-                    "crew": len(group),
-                    "index": len(rows),
-                }
-            )
-            vias += line.step.via
-    parcels = [parcel(line.share, line.amount, line.pickup, arrays.setting.catalogue) for line in lines]
-    work = arrays.new_work(parcels, vias, len(lines))
-    entries = records(at.ENTRY, rows)
-    entries["parcel"] += len(work.parcels)
+            step, first_via = line.step, len(vias)
+            meet = step.meet if isinstance(step, Stop) and step.meet is not None else math.inf
+            vias += step.via
+            parcels += [parcel(line.share, *line.load, arrays.setting.catalogue)] if line.load else ()
+            # In the order of `layout.ENTRY`. Until there is room for them, parcels of their own count down from −2.
+            numbers = (uavs[line.uav], line.task, bases[line.home], -len(parcels) - 1 if line.load else line.task)
+            rows.append((step.not_before, meet, *numbers, first_via, len(vias), len(group), len(rows), False, False))
+    entries = np.array(rows, at.ENTRY)
+    if not (parcels or vias) and len(lines) <= 2 * arrays.room:
+        return Script(lines, entries, arrays.work)
+    work, is_own = arrays.new_work(parcels, vias, len(lines)), entries["parcel"] < NONE
+    entries["parcel"][is_own] = len(work.parcels) - len(parcels) - 2 - entries["parcel"][is_own]
     return Script(lines, entries, work)

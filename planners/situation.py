@@ -8,7 +8,7 @@ from scenarios.setting import Point, Setting, Uav
 from scenarios.sites import Hazard, Site
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class UavState:
     """A UAV at the time when it can follow a new plan.
 
@@ -38,7 +38,7 @@ class UavState:
         return cls(uav, base.at, time + base.loading, base.id, uav.end)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Need:
     """What one target still asks for in one period. `barred` UAVs have given up on it too often to be sent again."""
 

@@ -18,7 +18,7 @@ _MOST_LOADS = 5000
 _SMALLEST_USEFUL = 1 / 8
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Task:
     """A whole need, or one load of a need that may be split. `share` is its part of the whole."""
 

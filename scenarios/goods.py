@@ -20,10 +20,17 @@ class Catalogue:
         return cls({"mass": (1.0, 0.0), "volume": (0.0, 1.0), **items})
 
     def mass(self, goods: Goods) -> float:
-        return sum([self.units[kind][0] * amount for kind, amount in goods.items()], 0.0)
+        return self._measure(goods, 0)
 
     def volume(self, goods: Goods) -> float:
-        return sum([self.units[kind][1] * amount for kind, amount in goods.items()], 0.0)
+        return self._measure(goods, 1)
+
+    def _measure(self, goods: Goods, axis: int) -> float:
+        # Plain loops here and below, since a long mission calls these millions of times.
+        size = 0.0
+        for kind in goods:
+            size += self.units[kind][axis] * goods[kind]
+        return size
 
     def loose(self, goods: Goods) -> Goods:
         return tidy({"mass": self.mass(goods), "volume": self.volume(goods)})
@@ -47,7 +54,11 @@ def total(parts: Iterable[Goods]) -> Goods:
 
 
 def without(goods: Goods, taken: Goods) -> Goods:
-    return tidy({kind: amount - taken.get(kind, 0.0) for kind, amount in goods.items()})
+    left = {}
+    for kind in goods:
+        if (amount := goods[kind] - taken.get(kind, 0.0)) > TRACE:
+            left[kind] = amount
+    return left
 
 
 def common(first: Goods, second: Goods) -> Goods:
@@ -55,7 +66,10 @@ def common(first: Goods, second: Goods) -> Goods:
 
 
 def covers(goods: Goods, wanted: Goods, tolerance: float = 1e-7) -> bool:
-    return all(goods.get(kind, 0.0) >= amount - tolerance for kind, amount in wanted.items())
+    for kind in wanted:  # noqa: SIM110
+        if not goods.get(kind, 0.0) >= wanted[kind] - tolerance:
+            return False
+    return True
 
 
 def share_of(delivered: Goods, collected: Goods, demand: Goods, pickup: Goods) -> float:

@@ -37,7 +37,10 @@ class Auction(NamedTuple):
 
 class Greedy:
     def plan(self, problem: Problem, current: Plan, budget: Budget, rng: np.random.Generator) -> list[Plan]:
-        return [problem.best([*warm_starts(problem, current), problem.decoded(*greedy_genes(problem)).plan])]
+        best, values = problem.best(warm_starts(problem, current)), np.zeros(at.VALUES)
+        decode(problem.model, problem.work, *greedy_genes(problem), NO_PICKS, not problem.goal.may_skip, values)
+        is_better = precedes(rank_of(values, problem.weight_vector()), problem.goal.rank(problem.evaluate(best)))
+        return [problem.built(values).plan if is_better else best]
 
 
 def warm_starts(problem: Problem, current: Plan) -> list[Plan]:

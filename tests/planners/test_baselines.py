@@ -76,7 +76,9 @@ def test_rows_of_cbbas_table_1(mine, theirs, is_higher, newer, action):
 @pytest.mark.parametrize("name", PEERS)
 def test_a_peer_finds_changchuns_distance_and_says_nothing(name, recwarn):
     overrides = {"fleet.uav.range": None, "fleet.uav.endurance": None, "fleet.uav.sorties": 1, "windows": "hard"}
-    front = sim.plan("changchun", planner=name, overrides=overrides | {"objectives": ["distance"], "fleet.uav.count": 15})
+    front = sim.plan(
+        "changchun", planner=name, overrides=overrides | {"objectives": ["distance"], "fleet.uav.count": 15}
+    )
     assert 154.4661 < front.members[0].objectives["distance"] < 1.01 * 154.4662
     assert not [each for each in recwarn if "cannot express" in str(each.message)]
 

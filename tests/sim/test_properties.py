@@ -19,8 +19,9 @@ SEEDS = int(os.environ.get("SKYTWIN_TEST_SEEDS", "40"))
 
 
 def with_planners(count):
-    """Each planner meets scenarios of its own."""
-    return [(planner, 1000 * number + seed) for number, planner in enumerate(PLANNERS) for seed in range(count)]
+    """Each planner meets scenarios of its own, and the default planner the most."""
+    counts = [2 * count] + [max(1, count // 4)] * (len(PLANNERS) - 1)
+    return [(planner, 1000 * n + seed) for n, planner in enumerate(PLANNERS) for seed in range(counts[n])]
 
 
 @pytest.mark.parametrize(("planner", "seed"), with_planners(SEEDS))

@@ -123,7 +123,7 @@ def default_iterations(problem: Problem, current: Plan) -> int:
     iterations = min(40 * tasks**2, 20_000 + 100 * tasks)
     if current.routes:
         new = tasks - sum(map(len, problem.encode(current)))
-        iterations = min(iterations, 300 + 100 * min(new, 30) + min(40 * tasks, 600))
+        iterations = min(iterations, 100 * min(1 + new, 30) + 8000 // (10 + len(problem.uavs)))
     return (
         (100 + iterations)
         * len(problem.objectives)

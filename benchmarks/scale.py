@@ -1,0 +1,138 @@
+"""Replanning, long streams and large missions: `python benchmarks/scale.py [WORK ...]`.
+
+Each work runs in a process of its own, after a small one has loaded the compiled code. It needs a POSIX system.
+"""
+
+import contextlib
+import resource
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+from statistics import mean, median
+
+import numpy as np
+from missions import problem_of
+from streams import run_dvrpsim, stream_scenario
+
+import sim
+from planners import Budget, registry
+from planners.problem import Problem
+
+
+def relief(needs, uavs, over=0.0, seed=0):
+    """Mixed priorities and loads within 25 km, arriving `over` so many minutes."""
+    rng = np.random.default_rng(seed)
+    targets = [
+        {"id": f"n{n}", "at": rng.uniform(-25, 25, 2).tolist(), "appears": float(rng.uniform(0, over))}
+        | {"demand": int(rng.integers(1, 4)), "priority": "ABBC"[rng.integers(4)], "service": 3}
+        for n in range(needs)
+    ]
+    fleet = [{"id": "u", "count": uavs, "speed": 80, "payload": 8, "range": 120}]
+    base = {"id": "base", "at": [0, 0], "loading": 3, "recharge": 10}
+    return {"bases": [base], "fleet": fleet, "targets": targets, "twin": {"delay": 0.5}}
+
+
+def _flown(scenario):
+    with tempfile.TemporaryDirectory() as folder:
+        return sim.run(scenario, out=folder).metrics["served"]
+
+
+def _planned(scenario):
+    return len(scenario["targets"]) - round(sim.plan(scenario).members[0].unserved_weight)
+
+
+def _peer(count, through_state):
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        return run_dvrpsim(count, through_state=through_state)
+
+
+JOBS = {
+    "stream": lambda size: _flown(stream_scenario(size)),
+    "dvrpsim state": lambda size: _peer(size, True),
+    "dvrpsim direct": lambda size: _peer(size, False),
+    "day": lambda size: _flown(relief(size, 100, over=24 * 60)),
+    "day greedy": lambda size: _flown(relief(size, 100, over=24 * 60) | {"planner": "greedy"}),
+    "plan": lambda size: _planned(relief(size, 100)),
+}
+
+
+def _measure(job, size):
+    JOBS[job](30)
+    started = time.perf_counter()
+    served = JOBS[job](size)
+    assert served == size, f"{job}: only {served} of {size} were served"
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return time.perf_counter() - started, megabytes
+
+
+def measure(job, size):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_measure, job, size).result()
+
+
+def stream():
+    rates = {
+        job: 3000 / median(measure(job, 3000)[0] for _ in range(3))
+        for job in JOBS
+        if "day" not in job and job != "plan"
+    }
+    for job, rate in rates.items():
+        print(f"{job}: {rate:,.0f} requests a second; Skytwin makes {rates['stream'] / rate:.2f} times as many")
+
+
+def longer():
+    (short, small), (long, large) = measure("stream", 3000), measure("stream", 30_000)
+    print(
+        f"3,000 requests: {short:.1f} s, {small:.0f} MB; 30,000: {long:.1f} s, {large:.0f} MB; ratio {long / short:.1f}"
+    )
+
+
+def day():
+    (seconds, megabytes), (peer, _) = measure("day", 2000), measure("day greedy", 2000)
+    print(
+        f"100 UAVs, 2,000 needs in a day: {seconds:.1f} s, {megabytes:.0f} MB; {seconds / peer:.1f} times greedy's time"
+    )
+
+
+def large():
+    (seconds, megabytes), (peer, _) = measure("plan", 10_000), measure("plan", 1000)
+    print(
+        f"One plan for 10,000 targets: {seconds:.1f} s, {megabytes:.0f} MB; {seconds / peer:.1f} times that for 1,000"
+    )
+
+
+def warm():
+    """The time counts all of a replan: laying out the problem, reading the old plan, and the search."""
+    gaps = {0.01: [], 0.05: []}
+    for seed in range(5):
+        after, rng, planner = (
+            problem_of(relief(200, 20, seed=seed)),
+            np.random.default_rng(seed),
+            registry.find("alns")(),
+        )
+        before = Problem(replace(after.situation, needs=after.situation.needs[:-1]))
+        (flown,) = planner.plan(before, before.current, Budget(), rng)
+        (best,) = planner.plan(after, after.current, Budget(None, 5), rng)
+        for seconds, results in gaps.items():
+            started = time.perf_counter()
+            problem = Problem(after.situation, flown)
+            current = problem.current
+            (plan,) = planner.plan(
+                problem, current, Budget(None, max(1e-4, seconds - time.perf_counter() + started)), rng
+            )
+            took = time.perf_counter() - started
+            results.append(
+                (100 * (problem.goal.rank(problem.check(plan))[1] / after.goal.rank(after.check(best))[1] - 1), took)
+            )
+    for results in gaps.values():
+        gap, took = (mean(column) for column in zip(*results, strict=True))
+        print(f"A warm replan in {1000 * took:.1f} ms: {gap:.2f}% above a solve of 5 s")
+
+
+if __name__ == "__main__":
+    works = {work.__name__: work for work in (warm, stream, longer, day, large)}
+    for name in sys.argv[1:] or works:
+        works[name]()
