@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-bounds lint bench
+.PHONY: demo test test-bounds lint bench reproduce
 
 demo: .venv/.installed
 	$(BIN)/skytwin run river-flood
@@ -19,8 +19,13 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-bench: .venv/.installed
-	$(BIN)/python benchmarks/startup.py
+# DATA is a folder of routing benchmarks: see docs/performance.md.
+bench: .venv/.installed-peers
+	for name in startup changing_world against_pymoo against_papers scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+	$(if $(DATA),$(BIN)/python benchmarks/routing.py $(DATA))
+
+reproduce: .venv/.installed
+	$(BIN)/python benchmarks/reproduce.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Skytwin needs Python 3.11 or later: try make PYTHON=python3.11")'
@@ -32,4 +37,8 @@ $(BIN)/python:
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@ .venv/.installed
+
+.venv/.installed-peers: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[peers]'
 	@touch $@ .venv/.installed

@@ -1,4 +1,4 @@
-"""`alns` beside each paper's planner, on that paper's scenario, in equal time: `python benchmarks/against_papers.py`."""
+"""`alns` beside each paper's planner, on its scenario, in equal time: `python benchmarks/against_papers.py`."""
 
 from statistics import mean
 

@@ -56,7 +56,7 @@ class Problem:
         self.objectives = situation.setting.objectives
         self.goal = Goal.of(situation.setting)
         self.tasks, self._flown = cut(situation, flown or Plan())
-        self.arrays = Arrays(situation, self.tasks, earlier.arrays if earlier else None)
+        self.arrays: Arrays = Arrays(situation, self.tasks, earlier.arrays if earlier else None)
         self.model = self.arrays.model
         self.work = self.arrays.work
         self._reasons = np.zeros(len(self.tasks), np.int64)

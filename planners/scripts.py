@@ -61,7 +61,16 @@ def write_script(plan: Plan, arrays: Arrays, *, lenient: bool = False) -> Script
             routes = [[line for line in route if line not in lines] for route in routes]
         else:
             crews += [lines] if arrays.tasks[numbers[0]].need.site.team else []
-    return _script(list(_in_order(routes, crews)), arrays)
+    while True:
+        try:
+            return _script(list(_in_order(routes, crews)), arrays)
+        except InvalidPlan as cycle:
+            # UAVs whose orders date from different plans can hold their teams in different orders.
+            broken = [crew for crew in crews if (crew[0].uav, crew[0].position) == (cycle.uav, cycle.step)]
+            if not lenient:
+                raise
+            crews.remove(broken[0])
+            routes = [[line for line in route if line not in broken[0]] for route in routes]
 
 
 def _lines(uav: str, plan: Plan, arrays: Arrays) -> list[Line]:
@@ -186,7 +195,7 @@ def _in_order(routes: list[list[Line]], crews: list[list[Line]]) -> Iterator[lis
     try:
         order = list(nx.topological_sort(graph))
     except nx.NetworkXUnfeasible as error:
-        cycle = [groups[key][0] for key, _ in nx.find_cycle(graph)]
+        cycle = [groups[key][0] for key, _ in nx.find_cycle(graph) if any(groups[key] is crew for crew in crews)]
         names = ", ".join(line.step.target for line in cycle if isinstance(line.step, Stop))
         raise cycle[0].refusal(f"teams would wait for each other in a cycle ({names})") from error
     yield from (groups[key] for key in order)

@@ -115,7 +115,7 @@ def _vrplib(text: str) -> Document:
     }
     if not fleet["count"]:
         # A plan in which no two routes could be joined has fewer than twice the least number.
-        loads = sum(max(target.get("demand", 0), target.get("pickup", 0)) for target in targets)
+        loads = sum(float(max(target.get("demand", 0), target.get("pickup", 0))) for target in targets)
         is_timed = "window" in columns or fleet["endurance"]
         fleet["count"] = len(targets) if is_timed else max(1, math.ceil(2 * loads / capacity)) if capacity else 1
     fleet |= {"cost_per_km": 1} if "reward" in columns else {}
@@ -139,7 +139,7 @@ def _parse_vrplib(text: str) -> Document:
         "FLOOR_2D",
     ):
         raise BadValue("its distances are not straight lines on a plane", "Use a file with EUC_2D coordinates.")
-    if unknown := sorted(set(data) - _VRPLIB_KEYS):
+    if unknown := sorted(data.keys() - _VRPLIB_KEYS):
         raise BadValue(
             f"Skytwin has no counterpart of {', '.join(unknown).upper()}", "Remove it if it does not matter."
         )

@@ -1,6 +1,7 @@
 """The consensus-based bundle algorithm (Choi, Brunet and How 2009, section IV)."""
 
 import math
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -71,7 +72,7 @@ class Cbba:
         for number in range(1, 2 * (len(tasks) + 2) * math.ceil(uavs / (self.settings.hops or uavs))):
             before = (beliefs.bids.copy(), beliefs.winners.copy())
             _build_bundles(problem.model, problem.work, agents, True)
-            exchange(beliefs, Beliefs(*(part.copy() for part in beliefs)), links, number)
+            exchange(beliefs, deepcopy(beliefs), links, number)
             problem.notes["rounds"] = number
             if all(map(np.array_equal, before, beliefs)) and (beliefs.winners == beliefs.winners[0]).all():
                 break

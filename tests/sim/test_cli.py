@@ -54,19 +54,19 @@ def test_a_bundled_scenario_runs_and_replays_from_its_log_alone(name):
 def test_the_summary_names_unserved_targets_and_why():
     result = skytwin("run", save(mission(target("[bold]far", 99), uav={"range": 9})), "--no-report")
     assert "Unserved: [bold]far\n  out_of_range" in result.stdout
-    assert "Results are in runs/s-ipga-g-seed0" in result.stdout.replace("\\", "/")
+    assert "Results are in runs/s-alns-seed0" in result.stdout.replace("\\", "/")
 
 
 def test_a_run_is_never_overwritten_unasked():
     for _ in range(2):
         skytwin("run", save(mission()), "--no-report")
-    assert sorted(path.name for path in Path("runs").iterdir()) == ["s-ipga-g-seed0", "s-ipga-g-seed0-2"]
-    Path("runs/s-ipga-g-seed0/notes.txt").write_text("mine")
-    again = ["run", "s.yaml", "--out", "runs/s-ipga-g-seed0", "--seed", "5"]
+    assert sorted(path.name for path in Path("runs").iterdir()) == ["s-alns-seed0", "s-alns-seed0-2"]
+    Path("runs/s-alns-seed0/notes.txt").write_text("mine")
+    again = ["run", "s.yaml", "--out", "runs/s-alns-seed0", "--seed", "5"]
     assert skytwin(*again).exit_code == 2
-    assert sim.replay("runs/s-ipga-g-seed0").summary["seed"] == 0
+    assert sim.replay("runs/s-alns-seed0").summary["seed"] == 0
     assert skytwin(*again, "--overwrite").exit_code == 0
-    assert (sim.replay("runs/s-ipga-g-seed0").summary["seed"], Path("runs/s-ipga-g-seed0/notes.txt").exists()) == (
+    assert (sim.replay("runs/s-alns-seed0").summary["seed"], Path("runs/s-alns-seed0/notes.txt").exists()) == (
         5,
         True,
     )
@@ -88,7 +88,7 @@ def test_awkward_ids_stay_text_in_the_table_and_the_figures():
         (["run", "river-flood", "--planner", "gredy"], "Did you mean 'greedy'"),
         (["run", "river-flood", "--planner", "absent.py:P"], "no file absent.py"),
         (["run", "river-flood", "--set", "planner.evalutions=3"], "Did you mean 'evaluations'"),
-        (["run", "river-flood", "--set", "planner.population=15"], "multiple of 10"),
+        (["run", "river-flood", "--planner", "ipga", "--set", "planner.population=15"], "multiple of 10"),
         (["run", "river-flood", "--set", "twin"], "KEY=VALUE"),
         (["check", "river-flood", "--seed", "-1"], "--seed"),
         (["replay", "absent"], "cannot be read"),

@@ -114,7 +114,9 @@ def test_energy_balance_and_overload(fly):
 
 def test_a_periodic_target_is_served_once_a_period(fly):
     """It is B until minute 60, then turns A every two hours."""
-    run = fly(mission(target("a", 12, region="r"), regions=[REGION], horizon=200, objectives=["profit"]))
+    run = fly(
+        mission(target("a", 12, region="r"), regions=[REGION], horizon=200, objectives=["profit"], planner="ipga-g")
+    )
     assert [visit["start"] for visit in run.summary["visits"]] == [12, 60, 180]
     assert (run.metrics["profit"], run.metrics["sorties"]) == (pytest.approx(100 * (1 - 24 / 120) + 400), 3)
 

@@ -17,6 +17,7 @@ from planners.kernels.flight import go_home
 from planners.kernels.layout import NONE, OK, Floats, Ints, Model, Records, Work
 from planners.kernels.pools import Genes, Pool, admit, copy_genes
 from planners.kernels.reference import reference
+from planners.kernels.registers import natural
 from planners.kernels.scoring import Scorer, note_costs
 from planners.kernels.teams import can_reload
 from planners.kernels.totals import finish, reset
@@ -104,9 +105,9 @@ def _build(model: Model, work: Work, state: State, genes: Genes) -> None:
     picks = state.scorer.picks
     reset(model, work)
     for place in range(len(state.tasks)):
-        t = np.int64(genes[place])
+        t = natural(genes[place])
         row = _row(state, t)
-        lead = np.int64(genes[row + LEAD])
+        lead = natural(genes[row + LEAD] + 1) - 1
         for u in range(len(model.uavs)):
             picks[t, u] = genes[row + CREW + u] == 1
         if lead != NONE:

@@ -34,7 +34,7 @@ def recreate(
 
     It gives up if a task cannot go in without the plan's cost passing a finite `ceiling`.
     """
-    queue, keys = rubble.tasks[: rubble.count[0]], builder.keys[below(rubble.dice, len(builder.keys))]
+    queue, keys = rubble.tasks[: rubble.size[0]], builder.keys[below(rubble.dice, len(builder.keys))]
     shuffle(rubble.dice, queue)
     for index in range(1, len(queue)):
         t, place = queue[index], index

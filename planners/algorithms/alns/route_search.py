@@ -56,10 +56,11 @@ class RouteSearch:
         count, uavs = len(problem.tasks), len(problem.uavs)
         stops = count + uavs
         self.tours = Tours(
-            *(
-                np.zeros(size, kind)
-                for size, kind in [(count, JOB), (uavs, CRAFT), (stops, STOP), (2 * uavs, ROUTE), (1, TERMS)]
-            ),
+            jobs=np.zeros(count, JOB),
+            crafts=np.zeros(uavs, CRAFT),
+            stops=np.zeros(stops, STOP),
+            routes=np.zeros(2 * uavs, ROUTE),
+            terms=np.zeros(1, TERMS),
             goods=np.zeros((stops, len(problem.model.units))),
             landed=np.zeros(2 * uavs, at.FLIGHT),
             weights=np.zeros(at.UNSERVED),
@@ -185,7 +186,7 @@ def _add(model: Model, work: Work, state: State, tasks: Ints) -> None:
 @inline
 def _open_iteration(state: State) -> None:
     terms = state.tours.terms[0]
-    terms["iteration"], terms["touched"], terms["saved"], state.rubble.count[0] = terms["iteration"] + 1, 0, 0, 0
+    terms["iteration"], terms["touched"], terms["saved"], state.rubble.size[0] = terms["iteration"] + 1, 0, 0, 0
 
 
 @kernel
@@ -246,7 +247,7 @@ def _appraise(model: Model, work: Work, state: State) -> tuple[float, float]:
 @inner
 def _roll_back(model: Model, work: Work, tours: Tours, rubble: Rubble) -> None:
     uavs, read = len(tours.crafts), 0
-    for index in range(rubble.count[0]):
+    for index in range(rubble.size[0]):
         tours.stops[rubble.tasks[index]]["uav"] = NONE
     for number in range(tours.terms[0]["touched"]):
         u = tours.touched[number]

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from planners.algorithms.alns.crossing import join
 from planners.algorithms.alns.summaries import GROUNDED
 from planners.algorithms.alns.tours import Tours, touch, unlink
@@ -25,7 +23,7 @@ MOST_RETRIED = 12
 
 class Rubble(NamedTuple):
     tasks: Ints  # those that await a place
-    count: Ints
+    size: Ints
     neighbours: Genes  # by task, the nearest first; a row is filled when first used
     gaps: Floats
     marks: Ints  # by stop: the last iteration that queued it
@@ -57,8 +55,8 @@ def _list_neighbours(tours: Tours, rubble: Rubble, t: int) -> None:
 @inline
 def enqueue(tours: Tours, rubble: Rubble, t: int) -> None:
     if rubble.marks[t] != tours.terms[0]["iteration"]:
-        rubble.marks[t], rubble.tasks[rubble.count[0]] = tours.terms[0]["iteration"], t
-        rubble.count[0] += 1
+        rubble.marks[t], rubble.tasks[rubble.size[0]] = tours.terms[0]["iteration"], t
+        rubble.size[0] += 1
 
 
 @inline
@@ -100,7 +98,7 @@ def ruin(tours: Tours, rubble: Rubble) -> bool:
     if operator == CROSSING:
         other = rubble.neighbours[seed, below(dice, min(_CROSSED_NEIGHBOURS, rubble.neighbours.shape[1]))]
         if other != seed and stops[seed]["uav"] != NONE and stops[other]["uav"] != NONE:
-            join(tours, dice, seed, np.int64(other))
+            join(tours, dice, seed, natural(other))
         wanted, may_return = below(dice, wanted + 1), True
     for index in range(rubble.neighbours.shape[1]):
         t = (

@@ -155,6 +155,7 @@ def _add_times(model: Model, tours: Tours, u: int, before: int, head: int) -> bo
             ground = waited if job["node"] != NONE else stop["take_off"] - take_off
             take_off, waited = take_off + ground, waited - ground
         hold, overdue = min(hold, waited + max(0.0, job["free_until"] - start)), max(overdue, start - job["closes"])
+        hold = hold if job["node"] != NONE else 0.0
         cost += time_cost(job, start) if prices_time else 0.0
         stop["arrives"], stop["start"], stop["leaves"], last = arrives, start, clock, stop
     route["end"], route["landing"] = clock if sortie["size"] else route["end"], clock + last["km_out"] * pace
