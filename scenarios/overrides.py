@@ -8,6 +8,7 @@ from scenarios.documents import Section
 from scenarios.faults import Fault, InputError, Place, suggest
 
 _SHARED_PLANNER_KEYS = ("evaluations", "seconds", "choose")
+_OTHER_BUDGET = {"planner.seconds": "planner.evaluations", "planner.evaluations": "planner.seconds"}
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -30,6 +31,10 @@ def apply(document: Section, overrides: Mapping[str, Any]) -> None:
         steps = path.split(".")
         if steps[0] == "planner" and len(steps) > 1:
             _open_planner(document, overrides[path] if path == "planner.name" else None)
+            # A new budget replaces the old, of either kind.
+            is_budget = overrides[path] is not None and _OTHER_BUDGET.get(path, path) not in overrides
+            if is_budget and isinstance(document.get("planner"), dict):
+                document["planner"].pop(_OTHER_BUDGET[path].partition(".")[2], None)
         try:
             _set(document, steps, overrides[path], place)
         except InputError as error:

@@ -34,4 +34,3 @@ events:
   - {time: 10:00, target: dairy, cancel: true}
 twin: {delay: 90 s, command_delay: 10 s}
 replan: {latency: 5 s}
-planner: {evaluations: 10000}
