@@ -106,7 +106,7 @@ def large():
 
 def warm():
     """The time counts all of a replan: laying out the problem, reading the old plan, and the search."""
-    gaps = {0.01: [], 0.05: []}
+    gaps = {(start, seconds): [] for start in (5, None) for seconds in (0.01, 0.05)}
     for seed in range(5):
         after, rng, planner = (
             problem_of(relief(200, 20, seed=seed)),
@@ -114,11 +114,11 @@ def warm():
             registry.find("alns")(),
         )
         before = Problem(replace(after.situation, needs=after.situation.needs[:-1]))
-        (flown,) = planner.plan(before, before.current, Budget(), rng)
+        flown = {start: planner.plan(before, before.current, Budget(None, start), rng)[0] for start in (5, None)}
         (best,) = planner.plan(after, after.current, Budget(None, 5), rng)
-        for seconds, results in gaps.items():
+        for (start, seconds), results in gaps.items():
             started = time.perf_counter()
-            problem = Problem(after.situation, flown)
+            problem = Problem(after.situation, flown[start], before)
             current = problem.current
             (plan,) = planner.plan(
                 problem, current, Budget(None, max(1e-4, seconds - time.perf_counter() + started)), rng
@@ -127,9 +127,10 @@ def warm():
             results.append(
                 (100 * (problem.goal.rank(problem.check(plan))[1] / after.goal.rank(after.check(best))[1] - 1), took)
             )
-    for results in gaps.values():
+    for (start, _), results in gaps.items():
         gap, took = (mean(column) for column in zip(*results, strict=True))
-        print(f"A warm replan in {1000 * took:.1f} ms: {gap:.2f}% above a solve of 5 s")
+        origin = "a plan of 5 s" if start else "a plan of the default budget"
+        print(f"A warm replan from {origin}, in {1000 * took:.1f} ms: {gap:.2f}% above a solve of 5 s")
 
 
 if __name__ == "__main__":

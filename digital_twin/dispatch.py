@@ -18,8 +18,8 @@ NeedKey = tuple[str, int]
 
 
 class Dispatcher:
-    def __init__(self) -> None:
-        self._serials = count(1)
+    def __init__(self, first_serial: int = 1) -> None:
+        self._serials = count(first_serial)
 
     def orders(self, plan: Plan, number: int, scene: Projection) -> Iterator[tuple[str, tuple[Order, ...]]]:
         """Each changed UAV's orders.
@@ -83,7 +83,7 @@ def _is_as_ordered(step: Step, order: Order, scene: Projection) -> bool:
         order.pickup,
         order.meet,
     )
-    has_times = site.region or site.window or site.due is not None or order.opens or order.closes is not None
+    has_times = site.region or site.window or site.due is not None or order.opens != site.appeared or order.closes is not None
     return is_same and step.meet is None and site.at == order.at and not has_times
 
 

@@ -18,10 +18,14 @@ _LEAST_RESEND = 5 / 60
 
 class Link:
     def __init__(self, settings: Twin, clock: Scheduler, seed: int) -> None:
-        self.settings = settings
         self.clock = clock
         self.seed = seed
         self.down_until = 0.0
+        self.tune(settings)
+
+    def tune(self, settings: Twin) -> None:
+        """What is on its way arrives as it would have."""
+        self.settings = settings
         self.is_orderly = not (settings.loss or settings.jitter)
         self.round_trip = max(_LEAST_RESEND, settings.delay + settings.command_delay + 2 * settings.jitter)
 
@@ -33,12 +37,10 @@ class Link:
         return self.clock.now < self.down_until
 
     def uplink(self, sender: str, sends: Rank, receive: Callable[[list[T]], object]) -> "Channel[T]":
-        delays = self.settings.delay, self.settings.command_delay
-        return Channel(self, f"from {sender}", delays, (sends, Rank.NEWS), receive)
+        return Channel(self, f"from {sender}", (sends, Rank.NEWS), receive)
 
     def downlink(self, uav: str, receive: Callable[[list[T]], object]) -> "Channel[T]":
-        delays = self.settings.command_delay, self.settings.delay
-        return Channel(self, f"to {uav}", delays, (Rank.TWIN_SENDS, Rank.COMMAND), receive)
+        return Channel(self, f"to {uav}", (Rank.TWIN_SENDS, Rank.COMMAND), receive)
 
 
 class Channel(Generic[T]):
@@ -52,17 +54,17 @@ class Channel(Generic[T]):
         self,
         link: Link,
         name: str,
-        delays: tuple[float, float],
         ranks: tuple[int, int],
         receive: Callable[[list[T]], object],
     ) -> None:
         self._link, self._clock, self._name, self._receive = link, link.clock, name, receive
-        self._delay, self._answer_delay = delays
         self._sends, self._arrives = ranks
         self._posted = self._taken = 0
         self._unacknowledged: list[tuple[int, T]] = []
         self._routine: list[tuple[int, T]] = []
         self._sending: Alarm | None = None
+        # A packet that will not be resent must not be overtaken, as it could be if the link were tuned anew.
+        self._sure_arrival = 0.0
 
     @cached_property
     def _chance(self) -> "Generator":
@@ -89,24 +91,27 @@ class Channel(Generic[T]):
             return
         packet, self._routine = self._unacknowledged + self._routine, []
         if packet:
-            self._transmit(self._delay, lambda: self._arrive(packet), vital=bool(self._unacknowledged))
+            self._transmit(self._arrives == Rank.NEWS, lambda: self._arrive(packet), vital=bool(self._unacknowledged))
         if self._link.is_orderly:
             self._unacknowledged = []
         elif self._unacknowledged:
             self._send_at(self._clock.now + self._link.round_trip)
 
-    def _transmit(self, delay: float, arrive: Callable[[], None], *, vital: bool) -> None:
+    def _transmit(self, is_up: bool, arrive: Callable[[], None], *, vital: bool) -> None:
+        delay = self._link.settings.delay if is_up else self._link.settings.command_delay
         if not self._link.is_orderly:
             if self._chance.random() < self._link.settings.loss:
                 return
             delay += self._chance.random() * self._link.settings.jitter
-        self._clock.at(self._clock.now + delay, self._arrives, arrive, vital=vital)
+        arrival = max(self._clock.now + delay, self._sure_arrival)
+        self._sure_arrival = arrival if self._link.is_orderly else self._sure_arrival
+        self._clock.at(arrival, self._arrives, arrive, vital=vital)
 
     def _arrive(self, packet: list[tuple[int, T]]) -> None:
         fresh = [message for number, message in packet if number > self._taken]
         taken = self._taken = max(self._taken, packet[-1][0])
         if not (self._link.is_orderly or self._link.is_down):
-            self._transmit(self._answer_delay, lambda: self._acknowledge(taken), vital=False)
+            self._transmit(self._arrives != Rank.NEWS, lambda: self._acknowledge(taken), vital=False)
         if fresh:
             self._receive(fresh)
 

@@ -155,7 +155,8 @@ class Planned(Event, frozen=True, tag="plan"):
     """The twin starts a planning, whose commands should act at `acts`. The first plan is number 0.
 
     `news` are the lines that it answers, and `assumed` is where it expects each busy UAV to be at `acts`. Of the
-    needs that both it and the last plan hold, `kept` have the same UAVs and predecessor and `moved` do not.
+    needs that both it and the last plan hold, `kept` have the same UAVs and predecessor and `moved` do not. It
+    `leaves_work` if some need that could be served is not in it.
     """
 
     number: int
@@ -169,6 +170,7 @@ class Planned(Event, frozen=True, tag="plan"):
     kept: int = 0
     moved: int = 0
     notes: dict[str, Any] = {}
+    leaves_work: bool = False
 
 
 class PlannerFailed(Event, frozen=True, tag="planner_failed"):

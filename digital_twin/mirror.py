@@ -18,7 +18,7 @@ from digital_twin.messages import (
     TargetNews,
     ThreatNews,
 )
-from planners.situation import Need, periods_of
+from planners.situation import Need, Situation, periods_of
 from scenarios.goods import Goods, total, without
 from scenarios.setting import Setting
 from scenarios.sites import Hazard, Site
@@ -135,6 +135,10 @@ class Mirror:
         if triggers:
             self._forgive(site.id)
         return triggers
+
+    def outlook(self, situation: Situation) -> Situation:
+        """What the planner is told. A mirror that knows the future can add to it."""
+        return situation
 
     def note(self, command: Command) -> None:
         self.uavs[command.uav].commands.append(command)

@@ -13,14 +13,15 @@ Record = Callable[[Event], int]
 class Rank(IntEnum):
     """Lower ranks go first. The values leave SimPy's own two ranks ahead, and room for each UAV in fleet order."""
 
-    SCHEDULE = 2
-    CHANGE = 3
-    DETECTION = 4
-    WORLD_SENDS = 5
-    NEWS = 6
-    REPLAN = 7
-    TWIN_SENDS = 8
-    COMMAND = 9
+    FORK = 2
+    SCHEDULE = 3
+    CHANGE = 4
+    DETECTION = 5
+    WORLD_SENDS = 6
+    NEWS = 7
+    REPLAN = 8
+    TWIN_SENDS = 9
+    COMMAND = 10
     UAV = 100
     UAV_SENDS = 1_000_000
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from digital_twin.mirror import Mirror
-from digital_twin.timing import Rank, Scheduler
+from digital_twin.timing import Alarm, Rank, Scheduler
 from scenarios.schema.command import Replan
 
 # Replans in a row with nothing served and nothing new, after which their cause is ignored until there is. Without
@@ -23,7 +23,8 @@ class Triggers:
         self._causes: dict[str, None] = {}
         self._lines: list[int] = []
         self._free_from = 0.0
-        self._is_queued = self._awaits_tick = self._is_ticking = False
+        self._is_queued = self._awaits_tick = False
+        self._tick_alarm: Alarm | None = None
         self._fruitless = dict.fromkeys(MOST_FRUITLESS, 0)
         self._ticks = 1
         self.wind_timer()
@@ -40,24 +41,33 @@ class Triggers:
             self.wind_timer()
             self._clock.at(max(self._clock.now, self._ticks * self._rules.every), Rank.NEWS, lambda: None)
 
+    def take_over(self, rules: Replan) -> None:
+        """Replan now, and from then on by these rules."""
+        if rules.every != self._rules.every:
+            if self._tick_alarm:
+                self._tick_alarm.cancel()
+            self._tick_alarm, self._ticks, self._awaits_tick = None, 1, False
+        self._rules = rules
+        self._request("fork")
+        self.wind_timer()
+
     def see_progress(self) -> None:
         self._fruitless = dict.fromkeys(MOST_FRUITLESS, 0)
 
     def wind_timer(self) -> None:
         """Set the timer for its next beat, unless it is set or has nothing to do. News may give it something."""
         every, now = self._rules.every, self._clock.now
-        if every and not self._is_ticking and self._wants_tick:
+        if every and not self._tick_alarm and self._wants_tick:
             self._ticks = max(self._ticks, math.ceil(now / every - 1e-9))
             if self._ticks * every <= self._horizon:
-                self._is_ticking = True
-                self._clock.at(max(now, self._ticks * every), Rank.NEWS, self._tick, vital=self._horizon < math.inf)
+                self._tick_alarm = self._clock.at(max(now, self._ticks * every), Rank.NEWS, self._tick, vital=self._horizon < math.inf)
 
     @property
     def _wants_tick(self) -> bool:
         return self._awaits_tick or (self._fruitless["every"] < MOST_FRUITLESS["every"] and not self._mirror.is_at_rest)
 
     def _tick(self) -> None:
-        self._is_ticking = False
+        self._tick_alarm = None
         if self._wants_tick:
             self._request("every", vital=self._awaits_tick or self._horizon < math.inf)
             self._awaits_tick = False

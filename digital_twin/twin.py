@@ -9,7 +9,8 @@ from numpy.random import Generator
 
 from digital_twin.dispatch import Dispatcher, churn
 from digital_twin.messages import Command, Handover, Heard, News, Order, Planned, PlannerFailed
-from digital_twin.mirror import Briefing, Mirror
+from digital_twin.minutes import Minutes, Orders
+from digital_twin.mirror import Mirror
 from digital_twin.planning import Decision, decide
 from digital_twin.projection import Projection
 from digital_twin.timing import Rank, Record, Scheduler
@@ -18,6 +19,7 @@ from planners.interface import Budget, Planner
 from planners.problem import Problem
 from scenarios.schema.command import Replan
 from scenarios.schema.command import Twin as LinkSettings
+from scenarios.setting import Setting
 
 
 @dataclass(frozen=True)
@@ -30,30 +32,44 @@ class Staff:
     rng: Generator
 
 
+@dataclass(frozen=True)
+class Regime:
+    """How the command centre works. A fork changes it in mid-mission."""
+
+    setting: Setting
+    link: LinkSettings
+    rules: Replan
+    staff: Staff
+
+
 class Twin:
-    """It is given the briefing and, later, messages. It holds nothing else of the world."""
+    """Its mirror is given the briefing and, later, messages. It holds nothing else of the world.
+
+    The first plannings may be taken from the `minutes` of an earlier flight of the same mission.
+    """
 
     def __init__(
-        self,
-        briefing: Briefing,
-        link: LinkSettings,
-        rules: Replan,
-        staff: Staff,
-        clock: Scheduler,
-        record: Record,
-        send: Callable[[Command], None],
+        self, mirror: Mirror, regime: Regime, clock: Scheduler, record: Record, send: Callable[[Command], None], minutes: Minutes
     ) -> None:
-        self.mirror = Mirror(briefing)
+        self.mirror, mirror.setting = mirror, regime.setting
         self.planning_seconds: list[float] = []
         self.failure: Exception | None = None
-        self._link, self._rules, self._staff = link, rules, staff
-        self._clock, self._record, self._send = clock, record, send
-        self._dispatcher = Dispatcher()
-        self._triggers = Triggers(rules, clock, self.mirror, self._replan) if staff.later else None
+        self._link, self._rules, self._staff = regime.link, regime.rules, regime.staff
+        self._clock, self._record, self._send, self._minutes = clock, record, send, minutes
+        self._dispatcher = Dispatcher(minutes.last_serial + 1)
+        self._triggers = Triggers(self._rules, clock, mirror, self._replan) if self._staff.later else None
         self._has_unassigned = False
         self._problem: Problem | None = None
         # A measured latency is known only afterwards, so the twin expects it to be as long as the last.
-        self._latency = 0.0 if rules.latency == "measured" else rules.latency
+        self._latency = 0.0 if self._rules.latency == "measured" else self._rules.latency
+
+    def change_regime(self, regime: Regime, *, replans: bool) -> None:
+        self.mirror.setting, self._link, self._rules, self._staff = regime.setting, regime.link, regime.rules, regime.staff
+        self._latency = self._latency if self._rules.latency == "measured" else self._rules.latency
+        if replans and self._staff.later:
+            self.failure = None
+            self._triggers = self._triggers or Triggers(self._rules, self._clock, self.mirror, self._replan)
+            self._triggers.take_over(self._rules)
 
     def first_commands(self) -> list[Command]:
         """The first plan is made, and handed to the UAVs, before the clock starts."""
@@ -94,11 +110,11 @@ class Twin:
             self._clock.at(now + self._latency, Rank.NEWS, send)
         return self._latency
 
-    def _plan(
-        self, planner: Planner, scene: Projection, triggers: list[str], lines: list[int]
-    ) -> list[tuple[str, tuple[Order, ...]]]:
+    def _plan(self, planner: Planner, scene: Projection, triggers: list[str], lines: list[int]) -> Orders:
+        if self._minutes.plannings:
+            return self._repeat(*self._minutes.plannings.popleft())
         number, flown, assumed = len(self.planning_seconds), scene.flown(), scene.assumed()
-        problem = self._problem = Problem(scene.situation(), flown, self._problem)
+        problem = self._problem = Problem(self.mirror.outlook(scene.situation()), flown, self._problem)
         try:
             decision = decide(planner, problem, self._staff.budget, self._staff.rng)
             notes = msgspec.to_builtins(problem.notes, enc_hook=_plain, str_keys=True)
@@ -126,9 +142,19 @@ class Twin:
                 kept=kept,
                 moved=moved,
                 notes=notes,
+                leaves_work=decision.leaves_work,
             )
         )
         return list(self._dispatcher.orders(decision.chosen.plan, number, scene))
+
+    def _repeat(self, outcome: Planned | PlannerFailed, orders: Orders) -> Orders:
+        self._record(outcome)
+        if isinstance(outcome, PlannerFailed):
+            self.failure = RuntimeError(outcome.cause)
+        else:
+            self.planning_seconds.append(0.0)
+            self._has_unassigned, self._latency = outcome.leaves_work, outcome.latency if outcome.number else self._latency
+        return orders
 
     def _issue(self, uav: str, orders: tuple[Order, ...], plan: int, acts: float) -> Command:
         command = Command(self._clock.now, uav, plan, acts, orders)

@@ -32,6 +32,7 @@ SECTIONS = {
     "Hierarchy": "`ahp`: `mission` or `recovery` in two levels",
     "Event": "`events`",
     "Change": "`events`: `set`",
+    "Changes": "`changes`",
     "Failures": "`failures`",
     "SoftLimits": "`soft_limits`",
     "PriorityWeights": "`priority_weights`",

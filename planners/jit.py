@@ -114,3 +114,23 @@ def on_first_compile(announce: Callable[[], None]) -> None:
 
 
 event.register("numba:compiler_lock", _Listener(STOPWATCH.pause, STOPWATCH.resume))
+
+
+def compile_in_turns(on_start: Callable[[], None], on_end: Callable[[], None]) -> None:
+    """Let one process at a time compile or load a kernel, so that the others find it in the cache."""
+    from filelock import FileLock
+
+    if folder := cache_folder():
+        lock = FileLock(folder / "lock")
+
+        def start() -> None:
+            if not lock.is_locked:
+                on_start()
+            lock.acquire(poll_interval=0.005)
+
+        def end() -> None:
+            lock.release()
+            if not lock.is_locked:
+                on_end()
+
+        event.register("numba:compiler_lock", _Listener(start, end))

@@ -8,3 +8,7 @@ STARTER = _HERE / "starter.yaml"
 
 def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted((_HERE / "library").glob("*.yaml"))}
+
+
+def bundled_studies() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_HERE / "library" / "studies").glob("*.yaml"))}

@@ -12,6 +12,7 @@ class Source(IntEnum):
     FAILURES = 1
     LINK = 2
     PLANNER = 3
+    CHANGES = 4
 
 
 def stream(seed: int, source: Source, name: str = "") -> "Generator":

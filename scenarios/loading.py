@@ -7,6 +7,7 @@ from typing import Any
 
 from scenarios import checks, documents
 from scenarios.bundled import bundled
+from scenarios.changes import with_changes_drawn
 from scenarios.documents import Section
 from scenarios.doubts import doubts
 from scenarios.faults import BadValue, Fault, InputError, Place, suggest
@@ -14,7 +15,7 @@ from scenarios.overrides import apply
 from scenarios.schema.scenario import Origin, Outline, Scenario, start_minutes
 from scenarios.schema.values import Reading
 from scenarios.target_entries import TargetReader
-from scenarios.text_files import read_text
+from scenarios.text_files import Shelf, read_text
 from scenarios.validation import Invalid, validate
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -28,11 +29,11 @@ def load(source: ScenarioSource, *, seed: int | None = None, overrides: Mapping[
     """
     if isinstance(source, Scenario) and seed is None and not overrides and _is_as_loaded(source):
         return source
-    document, folder = _document(source)
+    document, shelf = _document(source)
     apply(document, overrides or {})
     if seed is not None:
         document.put("seed", seed, Place("--seed"))
-    return _read(document, folder)
+    return _read(document, shelf)
 
 
 def _is_as_loaded(scenario: Scenario) -> bool:
@@ -40,13 +41,13 @@ def _is_as_loaded(scenario: Scenario) -> bool:
     return scenario._origin.fields == dict(scenario)
 
 
-def _document(source: ScenarioSource) -> tuple[Section, Path]:
+def _document(source: ScenarioSource) -> tuple[Section, Shelf]:
     if isinstance(source, Scenario):
         if _is_as_loaded(source):
-            return documents.adopt(source._origin.document, Place("scenario")), source._origin.folder
+            return documents.adopt(source._origin.document, Place("scenario")), source._origin.shelf
         source = source.as_document()
     if isinstance(source, Mapping):
-        return documents.adopt(source if isinstance(source, dict) else dict(source), Place("scenario")), Path()
+        return documents.adopt(source if isinstance(source, dict) else dict(source), Place("scenario")), Shelf()
     path = _find(os.fspath(source))
     document = documents.parse(read_text(path), str(path))
     if not isinstance(document, Section):
@@ -55,7 +56,7 @@ def _document(source: ScenarioSource) -> tuple[Section, Path]:
     if "name" not in document:
         document.put("name", path.stem, document.place)
     # The copy also parts what aliases share, so that an override changes one place only.
-    return documents.adopt(document, document.place), path.parent
+    return documents.adopt(document, document.place), Shelf(path.parent)
 
 
 def _find(name: str) -> Path:
@@ -67,26 +68,26 @@ def _find(name: str) -> Path:
     return Path(name)
 
 
-def _read(document: Section, folder: Path) -> Scenario:
+def _read(document: Section, shelf: Shelf) -> Scenario:
     reading = Reading(document.place, _start(document))
     outline, faults = _outline(document, reading)
     # A horizon that could not be read is one fault, not also a missing horizon.
     horizon = outline.horizon if outline else None
     if horizon is None and faults:
         horizon = 0.0
-    reader = TargetReader(folder, reading, outline.seed if outline else 0, horizon)
+    reader = TargetReader(shelf, reading, outline.seed if outline else 0, horizon)
     reader.read(document)
     faults += reader.faults
     if outline is None:
         raise InputError(*_in_order(faults))
     scenario = Scenario.model_construct(**dict(outline), targets=reader.targets)
-    scenario._origin = Origin(document, folder, dict(scenario), reader.places, reading.warnings)
+    scenario._origin = Origin(document, shelf, dict(scenario), reader.places, reading.warnings)
     faults += checks.check_names(scenario, all_targets_read=not reader.faults and horizon != 0)
     faults += checks.check_positions(scenario)
     if faults := faults or list(checks.check_sense(scenario)):
         raise InputError(*_in_order(faults))
     reading.warnings[:] = dict.fromkeys([*reading.warnings, *doubts(scenario)])
-    return scenario
+    return with_changes_drawn(scenario)
 
 
 def _start(document: Section) -> float | None:

@@ -58,7 +58,7 @@ class Site(Struct, frozen=True, omit_defaults=True):
     def start_limits(self, windows: str) -> tuple[float, float]:
         """The earliest and latest start that the rule `windows` allows."""
         earliest = self.window[0] if self.window and windows != "no_wait" else 0.0
-        return earliest, self.timely[1] if windows == "hard" else math.inf
+        return max(earliest, self.appeared), self.timely[1] if windows == "hard" else math.inf
 
     def part(self, role: str | None) -> Part:
         """What a UAV of this role does here."""

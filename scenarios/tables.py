@@ -14,7 +14,7 @@ from scenarios.faults import BadValue, Fault, InputError, Place, suggest
 from scenarios.schema.targets import MOST_TARGETS, TargetSource
 from scenarios.schema.values import Reading
 from scenarios.slips import comma_in_number
-from scenarios.text_files import read_text
+from scenarios.text_files import Shelf, decode
 from scenarios.units import measure
 
 POSITION_KEYS = ("lat", "lon", "alt", "x", "y", "z")
@@ -41,16 +41,10 @@ class _Column:
     factor: float | None
 
 
-def read_table(source: TargetSource, entry: Section, folder: Path, reading: Reading) -> list[Section]:
+def read_table(source: TargetSource, entry: Section, shelf: Shelf, reading: Reading) -> list[Section]:
     """One entry for each row that has a position. Its cells are still text."""
-    path = folder / str(source.file)
-    try:
-        rows = _rows(path, source.encoding)
-    except InputError as error:
-        if path.is_file():
-            raise
-        remedy = "Paths are relative to the scenario's folder."
-        raise InputError(Fault(entry.places["file"], f"the table {path} was not found", remedy)) from error
+    name = str(source.file)
+    rows = _rows(shelf.read(name, entry.places["file"]), shelf.folder / name, source.encoding)
     (header_place, header), *body = rows
     columns = _columns(header, header_place, source, entry)
     entries, faults = [], []
@@ -85,8 +79,8 @@ def _missing_demand(rows: list[Section], columns: list[_Column], place: Place) -
         yield Fault(empty[0].place, f"the demand is blank in this row{others}, and is read as zero", remedy)
 
 
-def _rows(path: Path, encoding: str | None) -> list[Row]:
-    text = read_text(path, encoding)
+def _rows(data: bytes, path: Path, encoding: str | None) -> list[Row]:
+    text = decode(data, path, encoding)
     first_line = next((line for line in text.split("\n") if line.strip(" \t,;")), "")
     separator = max(",;\t", key=re.sub(r'"[^"]*"', "", first_line).count)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)

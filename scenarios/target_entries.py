@@ -14,6 +14,7 @@ from scenarios.misplaced import remedy_for
 from scenarios.schema.targets import MOST_TARGETS, Generate, Target, TargetSource
 from scenarios.schema.values import GeoPoint, Reading
 from scenarios.tables import POSITION_KEYS, read_table
+from scenarios.text_files import Shelf
 from scenarios.validation import validate
 
 if TYPE_CHECKING:
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 class TargetReader:
     """Collects the targets that can be read, their places, and the faults of the rest."""
 
-    def __init__(self, folder: Path, reading: Reading, seed: int, horizon: float | None) -> None:
-        self.folder = folder
+    def __init__(self, shelf: Shelf, reading: Reading, seed: int, horizon: float | None) -> None:
+        self.shelf = shelf
         self.reading = reading
         self.seed = seed
         self.horizon = horizon
@@ -60,7 +61,7 @@ class TargetReader:
         if source.generate:
             rows = self._generate(source.generate, entry, rng)
         else:
-            rows = iter(read_table(source, entry, self.folder, self.reading))
+            rows = iter(read_table(source, entry, self.shelf, self.reading))
         prefix = source.id or (Path(source.file).stem if source.file else "t")
         for row in rows:
             self._numbered[prefix] += 1

@@ -1,6 +1,7 @@
 """Turn a user's file into text."""
 
 import codecs
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from scenarios.faults import Fault, InputError, Place
@@ -15,9 +16,28 @@ _MARKS = (
 )
 
 
+@dataclass
+class Shelf:
+    """The files that a scenario names. It keeps what it has read, so that a scenario can travel with its tables."""
+
+    folder: Path = Path()
+    contents: dict[str, bytes] = field(default_factory=dict)
+
+    def read(self, name: str, named_at: Place) -> bytes:
+        if name not in self.contents:
+            if not (self.folder / name).is_file():
+                cause = f"the file {self.folder / name} was not found"
+                raise InputError(Fault(named_at, cause, "Paths are relative to the scenario's folder."))
+            self.contents[name] = _read_bytes(self.folder / name)
+        return self.contents[name]
+
+
 def read_text(path: Path, encoding: str | None = None) -> str:
+    return decode(_read_bytes(path), path, encoding)
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """Decode by the byte-order mark, else by `encoding`, else as UTF-8. Line ends become LF."""
-    data = _read_bytes(path)
     codec = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or "utf-8")
     remedy = "Save the file as UTF-8 or, for a table, name its code page with `encoding`, such as cp1252 or cp932."
     try:

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from sim.api import PlannerError, Run, replay, run
     from sim.depots import depot_sites
+    from sim.forking import fork
     from sim.front import Front, plan
+    from sim.studies.api import study
 
-__all__ = ["Front", "PlannerError", "Run", "depot_sites", "plan", "replay", "run"]
-_HOMES = {"Front": "front", "plan": "front", "depot_sites": "depots"}
+__all__ = ["Front", "PlannerError", "Run", "depot_sites", "fork", "plan", "replay", "run", "study"]
+_HOMES = {"Front": "front", "plan": "front", "depot_sites": "depots", "fork": "forking", "study": "studies.api"}
 
 
 def __getattr__(name: str) -> Any:

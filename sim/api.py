@@ -23,7 +23,7 @@ from sim.log.reader import LOG_NAME, Log
 from sim.log.summary import Summariser
 
 if TYPE_CHECKING:
-    from sim.flying import Progress
+    from sim.flying import Flight, Progress
     from sim.log.snapshot import Snapshot
 
 PathLike = str | os.PathLike[str]
@@ -54,14 +54,7 @@ class Run:
         """The true state beside the twin's belief, at a time in minutes, with a unit, or by the clock."""
         from sim.log.snapshot import snapshot
 
-        def warn(_: object, cause: str, remedy: str) -> None:
-            warnings.warn(str(Fault(Place("--at"), cause, remedy)), stacklevel=2)
-
-        try:
-            minutes = times.elapsed(time, self.scenario.start_minutes, warn)
-        except BadValue as error:
-            raise InputError(error.at(Place("--at"))) from error
-        return snapshot(self._log, minutes)
+        return snapshot(self._log, minutes_of(time, self.scenario))
 
     def verify(self) -> list[Fault]:
         """Audit the log's physics, and any summary.json beside it. An empty list means that all is well."""
@@ -101,30 +94,40 @@ def run(
     `planner` is a name, `file.py:Class` or a planner object. Files are written only if `out` names a folder, and
     figures only with `report`. `progress` is called now and then with the time, the needs served and the plans made.
     """
-    from sim.flying import fly
+    from sim.flying import Flight
 
-    started = time.perf_counter()
     loaded = prepare(scenario, planner, seed, overrides)
     mission = Mission(loaded)
     chosen = staffing.make_planner(mission) if planner is None or isinstance(planner, str) else planner
-    mission = staffing.divide_fleet(mission, chosen)
-    folder = None if out is None else Path(out)
+    flight = Flight(staffing.divide_fleet(mission, chosen), chosen, planner_label(loaded))
+    return carry_out(flight, out, overwrite=overwrite, report=report, progress=progress)
+
+
+def carry_out(
+    flight: "Flight", out: PathLike | None, *, overwrite: bool = False, report: bool = False, progress: "Progress | None" = None
+) -> Run:
+    """Fly, and write the run's folder."""
+    started, folder = time.perf_counter(), None if out is None else Path(out)
     if folder:
         run_folder.claim(folder, overwrite=overwrite)
     with (folder / LOG_NAME).open("xb") if folder else nullcontext() as log:
-        flown = fly(mission, chosen, planner_label(loaded), log, progress)
-    result = Run(mission.scenario, flown.summary, folder and folder / LOG_NAME)
+        flown = flight.fly(log, progress)
+    result = Run(flight.mission.scenario, flown.summary, folder and folder / LOG_NAME)
     if folder:
         timing = {"seconds": time.perf_counter() - started, "planning_seconds": flown.planning_seconds}
         run_folder.write_results(folder, flown.summary, timing)
     if folder and report:
-        from sim.report.figures import write_figures
-
-        write_figures(result._log, folder)
+        write_report(result)
     if flown.planner_failure:
         message = f"the planner {result.summary['planner']} failed: {result.summary['planner_failed']}"
         raise PlannerError(message, result) from flown.planner_failure
     return result
+
+
+def write_report(flown: Run) -> None:
+    from sim.report.figures import write_figures
+
+    write_figures(flown._log, flown._log.path.parent)
 
 
 def prepare(
@@ -141,10 +144,23 @@ def prepare(
 
 
 def planner_label(scenario: Scenario) -> str:
-    name = scenario.planner.name
-    return (
-        Path(name).name if registry.is_file(name) else name.casefold() if name.casefold() in registry.BUILT_IN else name
-    )
+    return label_of(scenario.planner.name)
+
+
+def label_of(name: str) -> str:
+    return Path(name).name if registry.is_file(name) else name.casefold() if name.casefold() in registry.BUILT_IN else name
+
+
+def minutes_of(time: float | str, scenario: Scenario) -> float:
+    """The value of `--at`."""
+
+    def warn(_: object, cause: str, remedy: str) -> None:
+        warnings.warn(str(Fault(Place("--at"), cause, remedy)), stacklevel=2)
+
+    try:
+        return times.elapsed(time, scenario.start_minutes, warn)
+    except BadValue as error:
+        raise InputError(error.at(Place("--at"))) from error
 
 
 def replay(run: PathLike) -> Run:

@@ -14,13 +14,18 @@ from scenarios.faults import Place
 from sim.log.reader import LOG_NAME
 
 SUMMARY_NAME = "summary.json"
-FILES = (LOG_NAME, SUMMARY_NAME, "visits.csv", "timing.json", "routes.png", "timeline.png")
+PARENT_NAME = "parent.jsonl"
+FILES = (LOG_NAME, PARENT_NAME, SUMMARY_NAME, "visits.csv", "timing.json", "routes.png", "timeline.png")
 _VISIT_COLUMNS = ("target", "uav", "arrive", "start", "end")
 
 
+def folder_named(name: str) -> Path:
+    return Path("runs", re.sub(r"[^\w-]+", "_", name[:120]))
+
+
 def unused_folder(scenario: str, planner: str, seed: int) -> Path:
-    stem = re.sub(r"[^\w-]+", "_", f"{scenario[:60]}-{planner[:40]}-seed{seed}")
-    names = (Path("runs", stem if number == 1 else f"{stem}-{number}") for number in count(1))
+    stem = f"{scenario[:50]}-{planner[:30]}-seed{seed}"
+    names = (folder_named(stem if number == 1 else f"{stem}-{number}") for number in count(1))
     return next(path for path in names if not path.exists())
 
 

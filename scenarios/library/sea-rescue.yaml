@@ -22,4 +22,3 @@ events:
   # The wind backs.
   - {time: 5:42, target: raft-2, set: {velocity: [1, 6]}}
 twin: {delay: 2 min, period: 3 min}
-planner: {evaluations: 10000}

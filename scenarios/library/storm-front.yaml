@@ -30,4 +30,3 @@ events:
   - {time: 14:12, uav: hexa-2, fail: true}
   - {time: 14:45, link_down: 15 min}
 twin: {delay: 1 min, command_delay: 20 s, jitter: 30 s, loss: 10%}
-planner: {evaluations: 10000}

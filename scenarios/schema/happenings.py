@@ -41,6 +41,12 @@ class Event(Model):
         return self
 
 
+class Changes(Model):
+    rate: v.Rate = key("Poisson changes up to the horizon, a minute or as `6/h`. Half are of priority, and half moves.")
+    radius: v.Length = key("The farthest that a target moves. With 0, every change is of priority.", 0.0)
+    within: v.Interval | None = key("Each befalls a target that appeared at most so long before. Default: any.", None)
+
+
 class Failures(Model):
     mean_time_between: v.Interval = key("Each UAV fails once, at a time drawn from the exponential with this mean.")
 

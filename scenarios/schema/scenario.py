@@ -1,7 +1,6 @@
 """The scenario as a whole."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, PrivateAttr, WithJsonSchema, field_validator
@@ -15,10 +14,11 @@ from scenarios.schema.ahp import Ahp
 from scenarios.schema.command import Objective, PlannerChoice, PlannerOrName, Replan, Twin
 from scenarios.schema.fleet import Base, Fleet, Item
 from scenarios.schema.groups import Groups
-from scenarios.schema.happenings import Event, Failures, Threat
+from scenarios.schema.happenings import Changes, Event, Failures, Threat
 from scenarios.schema.paths import PathChoice, PathsOrName
 from scenarios.schema.targets import Region, Target, TargetSource
 from scenarios.schema.values import Model, key, one_of
+from scenarios.text_files import Shelf
 from scenarios.units import show
 
 FORMAT = 1
@@ -68,6 +68,7 @@ class Outline(Model):
     paths: PathsOrName = key("A path planner's name, or its name and settings.", PathChoice.model_construct())
     ahp: Ahp = key("The comparisons that weigh a leg's cost in `cost_revenue`.", Ahp.model_construct())
     events: list[Event] = key("Scripted changes.", [])
+    changes: Changes | None = key("Random changes of priority and place.", None)
     failures: Failures | None = key("Random UAV failures.", None)
     windows: Annotated[Literal["wait", "no_wait", "hard"], one_of("wait", "no_wait", "hard")] = key(
         "`wait`: early UAVs wait. `no_wait`: they serve on arrival. `hard`: they wait, and never start late.", "wait"
@@ -110,7 +111,7 @@ class Origin:
     """Where a scenario came from, so that later faults can name their line and other seeds can be drawn."""
 
     document: Section
-    folder: Path
+    shelf: Shelf
     fields: dict[str, Any] = field(default_factory=dict)
     target_places: list[Place] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
@@ -120,7 +121,7 @@ class Scenario(Outline):
     """A checked scenario in standard units, with its tables read and its generated targets drawn."""
 
     targets: list[Target]
-    _origin: Origin = PrivateAttr(default_factory=lambda: Origin(Section(Place("scenario")), Path()))
+    _origin: Origin = PrivateAttr(default_factory=lambda: Origin(Section(Place("scenario")), Shelf()))
 
     @property
     def warnings(self) -> list[Fault]:

@@ -15,6 +15,7 @@ app = typer.Typer(
 )
 
 ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="A YAML file, or a bundled scenario's name.")]
+RunArgument = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder, or its events.jsonl.")]
 PlannerOption = Annotated[str | None, typer.Option(metavar="NAME", help="A planner's name, or my_file.py:MyPlanner.")]
 SeedOption = Annotated[int | None, typer.Option(metavar="N", help="The seed of all chance.")]
 SetOption = Annotated[
@@ -82,6 +83,42 @@ def plan(
 
 
 @app.command()
+def fork(
+    run: RunArgument,
+    at: Annotated[str, typer.Option(metavar="TIME", help="Up to then, all is as it was.")],
+    planner: PlannerOption = None,
+    settings: SetOption = None,
+    events: Annotated[
+        list[str] | None, typer.Option("--event", metavar="YAML", help="Add one, as in '{time: 40, link_down: 5}'.")
+    ] = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+    as_json: JsonOption = False,
+    no_report: NoReportOption = False,
+) -> None:
+    """Fly a logged mission again, with changes from some time on, and compare the two."""
+    from sim.cli.forking import fork_run
+
+    fork_run(run, at, planner, settings or [], events or [], out, overwrite=overwrite, as_json=as_json, report=not no_report)
+
+
+@app.command()
+def study(
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="A YAML file, or a bundled study's name.")],
+    jobs: Annotated[int | None, typer.Option(metavar="N", min=1, help="Runs at a time. Default: one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Its folder. Default: runs/study-NAME.")] = None,
+    keep_logs: Annotated[bool, typer.Option("--keep-logs", help="Keep each run's event log.")] = False,
+    allow_plugins: Annotated[bool, typer.Option("--allow-plugins", help="Run the planner files that it names.")] = False,
+    no_report: NoReportOption = False,
+) -> None:
+    """Run a grid of scenarios and settings over seeds, and compare its arms. The same command resumes."""
+    from sim.cli.studying import run_study
+
+    run_study(study, jobs, scheduler, out, keep_logs=keep_logs, allow_plugins=allow_plugins, report=not no_report)
+
+
+@app.command()
 def depot(
     scenario: ScenarioArgument, seed: SeedOption = None, settings: SetOption = None, as_json: JsonOption = False
 ) -> None:
@@ -93,7 +130,7 @@ def depot(
 
 @app.command()
 def replay(
-    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder, or its events.jsonl.")],
+    run: RunArgument,
     at: Annotated[str | None, typer.Option(metavar="TIME", help="Show the truth and the twin's belief then.")] = None,
     verify: Annotated[bool, typer.Option("--verify", help="Audit the log's physics; status 1 if it fails.")] = False,
     as_json: JsonOption = False,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from planners import registry
 from scenarios import Fault, InputError, documents, load
-from scenarios.bundled import STARTER, bundled
+from scenarios.bundled import STARTER, bundled, bundled_studies
 from scenarios.faults import Place, suggest
 from scenarios.goods import describe, total
 from scenarios.importing import read_benchmark
@@ -66,8 +66,9 @@ def _limits(kind: Fleet) -> str:
 
 def write_starter(path: Path, like: str | None) -> None:
     with command():
-        if like is not None and like not in bundled():
-            raise InputError(Fault(Place("--from"), f"there is no bundled scenario '{like}'", suggest(like, bundled())))
+        library = bundled() | bundled_studies()
+        if like is not None and like not in library:
+            raise InputError(Fault(Place("--from"), f"there is no bundled scenario or study '{like}'", suggest(like, library)))
         path = path if path.suffix or path.is_dir() else path.with_suffix(".yaml")
         path = path / "scenario.yaml" if path.is_dir() else path
         if path.exists():
@@ -75,8 +76,9 @@ def write_starter(path: Path, like: str | None) -> None:
                 Fault(Place(str(path)), "the file exists", "Give another name, as in: skytwin new my.yaml")
             )
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes((STARTER if like is None else bundled()[like]).read_bytes())
-        out.print(f"Wrote {path}. Edit it, then: skytwin run {path}", soft_wrap=True)
+        path.write_bytes((STARTER if like is None else library[like]).read_bytes())
+        verb = "study" if like in bundled_studies() else "run"
+        out.print(f"Wrote {path}. Edit it, then: skytwin {verb} {path}", soft_wrap=True)
 
 
 def import_benchmark(source: Path, path: Path | None, uavs: int | None, *, overwrite: bool) -> None:
@@ -104,7 +106,10 @@ def list_all() -> None:
             planners.add_row(name, built_in.summary)
         for name, location in registry.installed().items():
             planners.add_row(name, f"plug-in: {location}")
-        out.print(scenarios, "", planners, "", f"Objectives: {', '.join(OBJECTIVES)}", sep="\n")
+        studies = table("Study", "")
+        for name, path in bundled_studies().items():
+            studies.add_row(name, documents.parse(path.read_text(encoding="utf-8"), name)["description"])
+        out.print(scenarios, "", studies, "", planners, "", f"Objectives: {', '.join(OBJECTIVES)}", sep="\n")
 
 
 def print_schema() -> None:

@@ -74,6 +74,20 @@ def show_summary(summary: dict[str, Any], scenario: Scenario) -> None:
     _show_unserved(summary["unserved"])
 
 
+def show_side_by_side(before: dict[str, Any], after: dict[str, Any], scenario: Scenario, time: float) -> None:
+    out.print(f"{after['scenario']}, forked at minute {time:g}\n", style="bold")
+    figures = table("", "run", "fork", "change", "", right=(1, 2, 3))
+    figures.add_row("planner", before["planner"], after["planner"])
+    for name in dict.fromkeys(["served", "unserved", *scenario.objectives, *_ALWAYS_SHOWN, *after["metrics"]]):
+        old, new = before["metrics"][name], after["metrics"][name]
+        if name in ("served", "unserved", *scenario.objectives, *_ALWAYS_SHOWN) or abs(new - old) >= 0.005:
+            form, style = ",d" if isinstance(new, int) else ",.2f", "bold" if name in scenario.objectives else None
+            change = format(new - old, f"+{form}") if abs(new - old) >= 0.005 else ""
+            figures.add_row(name, format(old, form), format(new, form), change, UNITS.get(name, ""), style=style)
+    out.print(figures, "")
+    _show_unserved(after["unserved"])
+
+
 def _first_plan_note(scenario: Scenario) -> str:
     """The two columns are alike only if the first plan knew everything."""
     horizon = math.inf if scenario.horizon is None else scenario.horizon

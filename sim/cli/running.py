@@ -43,7 +43,7 @@ def run_scenario(
         failure = None
         try:
             # What a plug-in prints must not get into the JSON.
-            with _progress(scenario.horizon) as progress, redirect_stdout(sys.stderr):
+            with showing_progress(scenario.horizon) as progress, redirect_stdout(sys.stderr):
                 run = api.run(
                     scenario, planner=planner, out=folder, overwrite=overwrite, report=report, progress=progress
                 )
@@ -51,11 +51,15 @@ def run_scenario(
             run, failure = error.run, error
         _print_summary(run, as_json=as_json)
         (err if as_json else out).print(f"Results are in {folder}", soft_wrap=True)
-        if failure:
-            if not isinstance(failure.__cause__, InvalidPlan):
-                say("".join(traceback.format_exception(failure.__cause__)).rstrip())
-            say(f"Error: {failure}. The UAVs finished their last valid orders.", "red")
-            raise typer.Exit(1)
+        end_if_failed(failure)
+
+
+def end_if_failed(failure: api.PlannerError | None) -> None:
+    if failure:
+        if not isinstance(failure.__cause__, InvalidPlan):
+            say("".join(traceback.format_exception(failure.__cause__)).rstrip())
+        say(f"Error: {failure}. The UAVs finished their last valid orders.", "red")
+        raise typer.Exit(1)
 
 
 def announce_compilation() -> None:
@@ -67,7 +71,7 @@ def announce_compilation() -> None:
 
 
 @contextmanager
-def _progress(horizon: float | None) -> Iterator["Progress"]:
+def showing_progress(horizon: float | None) -> Iterator["Progress"]:
     """A live line on a terminal; elsewhere, a line now and then."""
     last_said = time.monotonic()
     with err.status("Planning") as status:

@@ -48,6 +48,9 @@ def command() -> Iterator[None]:
         except InputError as error:
             say(str(error), "red")
             raise typer.Exit(2) from error
+        except KeyboardInterrupt as stop:
+            say(" ".join(["Stopped.", *getattr(stop, "__notes__", ())]), "yellow")
+            raise typer.Exit(130) from stop
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -7,14 +7,31 @@ from msgspec import Struct
 from digital_twin.messages import Command, Event, Heard, News, Planned, PlannerFailed, Received
 
 FORMAT = 1
+# The scenario keys that a fork may change in mid-mission.
+REGIME_KEYS = ("twin", "replan", "planner", "objectives")
 
 
-class Header(Struct, frozen=True, tag_field="type", tag="header"):
+class Era(Struct, frozen=True):
+    """A forked run's time before a fork: the `keys` that then held in place of the scenario's."""
+
+    until: float
+    planner: str
+    keys: dict[str, Any]
+
+
+class Header(Struct, frozen=True, omit_defaults=True, tag_field="type", tag="header"):
     format: int
     skytwin: str
     seed: int
     planner: str
     scenario: dict[str, Any]
+    eras: tuple[Era, ...] = ()
+    # Plans before this time were taken over from the run that this one was forked from.
+    planned_from: float = 0.0
+
+    def predicts_at(self, time: float) -> bool:
+        keys = next((era.keys for era in self.eras if time < era.until), self.scenario)
+        return bool(keys.get("twin", {}).get("predict", True))
 
 
 class PeriodBegins(Event, frozen=True, tag="period"):

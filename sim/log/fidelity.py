@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from digital_twin.messages import (
@@ -50,8 +51,8 @@ class _Tracking:
 
 
 class Fidelity:
-    def __init__(self, *, predict: bool) -> None:
-        self._predict = predict
+    def __init__(self, predicts_at: Callable[[float], bool]) -> None:
+        self._predicts_at = predicts_at
         self._age, self._position_error, self._target_error = _Mean(), _Mean(), _Mean()
         self._response, self._churn = _Mean(), _Mean()
         self._uavs: dict[str, _Freshness] = {}
@@ -131,8 +132,10 @@ class Fidelity:
         uav.booked = now
 
     def _book_error(self, tracking: _Tracking, now: float) -> None:
+        predicts = self._predicts_at(tracking.booked)
+
         def gap(time: float) -> list[float]:
-            believed = tracking.believed.position(time) if self._predict else tracking.believed.at
+            believed = tracking.believed.position(time) if predicts else tracking.believed.at
             return [true - guess for true, guess in zip(tracking.true.position(time), believed, strict=True)]
 
         minutes = now - tracking.booked

@@ -95,7 +95,7 @@ def snapshot(log: Log, time: float) -> Snapshot:
     """After all that happened at `time`."""
     past = _Rebuilder(log)
     log.feed(past.follow, until=time)
-    scene = Projection(past.mirror, time, time, predict=log.scenario.twin.predict)
+    scene = Projection(past.mirror, time, time, predict=log.header.predicts_at(time))
     uavs = []
     for name, status in past.statuses.items():
         heard = past.mirror.uavs[name].status

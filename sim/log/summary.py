@@ -17,7 +17,7 @@ class Summariser:
     def __init__(self, header: Header, mission: Mission) -> None:
         self._header, self._mission = header, mission
         self._needs, self._fleet = NeedLedger(mission.setting), FleetLedger(mission.setting)
-        self._fidelity = Fidelity(predict=mission.scenario.twin.predict)
+        self._fidelity = Fidelity(header.predicts_at)
         self._uav_order = {name: number for number, name in enumerate(mission.setting.uavs)}
         self._visits: list[dict[str, Any]] = []
         self._detections: list[dict[str, Any]] = []

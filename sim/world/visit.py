@@ -21,6 +21,9 @@ def visit(pilot: Pilot) -> Process[None]:
     """Go on with the first order until it is done, skipped, or something disturbs the UAV."""
     order, body, now = pilot.orders[0], pilot.body, pilot.clock.now
     target = pilot.world.targets[str(order.target)]
+    if not target.has_appeared:
+        yield from _anticipate(pilot, order, target)
+        return
     is_there = pilot.arrival is not None and math.dist(body.at, target.site.at) < NEAR
     if not is_there:
         pilot.arrival = None
@@ -41,6 +44,16 @@ def visit(pilot: Pilot) -> Process[None]:
         pilot.arrival = now
         target.stop(body.at, as_expected=not pilot.is_closing)
     yield from _attend(pilot, target)
+
+
+def _anticipate(pilot: Pilot, order: Order, target: Target) -> Process[None]:
+    """Only hindsight sends a UAV to a need that has yet to arise."""
+    way = find_way(pilot.world.ways, pilot.body.at, order, pilot.passed)
+    if reason := "closed" if target.is_cancelled else pilot.judge(order, way.km).reason:
+        pilot.skip(reason)
+    elif (yield from fly_along(pilot, order, way)) and pilot.clock.now < target.site.appeared:
+        pilot.begin("holding", target.site.appeared)
+        yield from pilot.pause(target.site.appeared)
 
 
 def _course(pilot: Pilot, order: Order, target: Target) -> tuple[Order, Way]:

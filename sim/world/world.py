@@ -11,10 +11,11 @@ from digital_twin.messages import IN_SORTIE, Command, News, Order, ThreatNews
 from digital_twin.timing import Rank, Record
 from planners.paths.airspace import airspace
 from scenarios.mission import Mission, drift_of
+from scenarios.schema.command import Twin as LinkSettings
 from scenarios.schema.happenings import Event
 from scenarios.sites import Hazard
 from sim.log.events import LinkDown
-from sim.world.clock import Clock
+from sim.world.clock import Alarm, Clock
 from sim.world.life import live
 from sim.world.lookout import Lookout
 from sim.world.pilot import Pilot
@@ -26,10 +27,11 @@ Hear = Callable[[list[tuple[int, News]]], None]
 
 
 class World:
-    def __init__(self, mission: Mission, clock: Clock, record: Record, hear: Hear) -> None:
+    def __init__(self, mission: Mission, link: LinkSettings, clock: Clock, record: Record, hear: Hear) -> None:
         self.mission, self.setting, self.clock, self.record = mission, mission.setting, clock, record
         self._hear = hear
-        self._link = Link(mission.scenario.twin, clock, mission.scenario.seed)
+        self._link = Link(link, clock, mission.scenario.seed)
+        self._next_report: Alarm | None = None
         self.hazards = {hazard.id: hazard for hazard in mission.briefed_hazards}
         self.ways = airspace(self._zones())
         self.lookout = Lookout(clock, self._detect)
@@ -63,8 +65,16 @@ class World:
         for pilot in self.pilots.values():
             self.clock.process(live(pilot))
         self._set_script()
-        if period := self.mission.scenario.twin.period:
+        if period := self._link.settings.period:
             self._report_at(period, 1)
+
+    def tune_link(self, settings: LinkSettings) -> None:
+        if settings.period != self._link.settings.period:
+            if self._next_report:
+                self._next_report.cancel()
+            if settings.period:
+                self._report_at(settings.period, math.floor(self.clock.now / settings.period) + 1)
+        self._link.tune(settings)
 
     def _set_script(self) -> None:
         """Within one instant: appearances, threats, then events in the order written."""
@@ -130,7 +140,7 @@ class World:
                 target.report_position()
             self._report_at(period, number + 1)
 
-        self.clock.at(period * number, Rank.UAV_SENDS - 1, report, vital=False)
+        self._next_report = self.clock.at(period * number, Rank.UAV_SENDS - 1, report, vital=False)
 
     def alert_visitors(self, target: str) -> None:
         """A target has changed. Only a UAV that is there, closing on it or looking out for it can tell."""

@@ -96,3 +96,12 @@ def test_arrivals_are_poisson():
     counts = [len(generated(seed, "2 h", generate={"rate": "6/h", "area": BOX})) for seed in range(200)]
     assert fmean(counts) == pytest.approx(12, abs=1)
     assert variance(counts) == pytest.approx(12, abs=4)
+
+
+def test_random_changes_come_at_their_rate_and_are_written_into_the_scenario():
+    scenario = mission(target("a", 5), target("b", 9, appears=500), horizon=1000, changes={"rate": 0.4, "radius": 2})
+    loaded = scenarios.load(scenario)
+    moves = [event.set.at for event in loaded.events if event.target == "a" and event.set.at]
+    assert len(loaded.events) == pytest.approx(400, abs=3 * 20) and max(map(math.dist, moves, moves[1:])) <= 2
+    assert min(event.time for event in loaded.events if event.target == "b") >= 500
+    assert scenarios.load(loaded.as_document()).events == loaded.events != scenarios.load(loaded, seed=1).events

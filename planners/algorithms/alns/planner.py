@@ -120,7 +120,7 @@ class Alns:
 def default_iterations(problem: Problem, current: Plan) -> int:
     """It grows with the tasks, and for a replan with those that are new. Each further objective adds as much again."""
     tasks = len(problem.servable)
-    iterations = min(40 * tasks**2, 20_000 + 100 * tasks)
+    iterations = min(40 * tasks**2, 20_000 + 100 * tasks, 150_000)
     if current.routes:
         new = tasks - sum(map(len, problem.encode(current)))
         iterations = min(iterations, 100 * min(1 + new, 30) + 8000 // (10 + len(problem.uavs)))

@@ -1,0 +1,47 @@
+"""How a study scales with its workers and its runs: `python benchmarks/studies.py`. It needs a POSIX system."""
+
+import json
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import sim
+
+SMALL = {
+    "bases": [{"id": "base", "at": [0, 0]}],
+    "fleet": [{"id": "uav", "speed": 60}],
+    "targets": [{"generate": {"count": 3, "area": [[-5, -5], [5, 5]]}}],
+    "planner": "greedy",
+}
+
+
+def seconds(study, jobs):
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        assert set(sim.study(study, out=folder, jobs=jobs)["status"]) == {"ok"}
+        return time.perf_counter() - started
+
+
+def main():
+    seconds({"scenario": "rising-water", "seeds": 2}, 2)
+    one, two = (seconds({"scenario": "rising-water", "seeds": 200}, jobs) for jobs in (1, 2))
+    print(f"200 runs: {one:.1f} s on one worker, {two:.1f} s on two; {one / two:.2f} times as fast")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "small.yaml")
+        path.write_text(json.dumps(SMALL), encoding="utf-8")
+        sim.run(path)
+        started = time.perf_counter()
+        for seed in range(1000):
+            sim.run(SMALL, seed=seed)
+        bare = time.perf_counter() - started
+        whole = seconds({"scenario": str(path), "seeds": 1000}, 1)
+        print(f"A small run: {whole:.1f} ms in a study of 1,000, start-up included; {bare:.1f} ms in a loop of sim.run")
+        took = seconds({"scenario": str(path), "seeds": 10_000}, None)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    print(f"10,000 small runs: {took:.0f} s; this process took at most {megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,30 @@
+"""The plannings of a logged run, for a fork to repeat without the planner."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from digital_twin.messages import Command, Event, Order, Planned, PlannerFailed
+
+Orders = list[tuple[str, tuple[Order, ...]]]
+
+
+@dataclass
+class Minutes:
+    plannings: deque[tuple[Planned | PlannerFailed, Orders]] = field(default_factory=deque)
+    last_serial: int = 0
+
+    @classmethod
+    def of(cls, events: Iterable[Event], before: float) -> "Minutes":
+        """The plannings that began `before` a time, with their commands, which may have left later."""
+        minutes = cls()
+        orders: dict[int, Orders] = {}
+        for event in events:
+            if isinstance(event, Planned) and event.t < before:
+                minutes.plannings.append((event, orders.setdefault(event.number, [])))
+            elif isinstance(event, PlannerFailed) and event.t < before:
+                minutes.plannings.append((event, []))
+            elif isinstance(event, Command) and event.plan in orders:
+                orders[event.plan].append((event.uav, event.orders))
+                minutes.last_serial = max([minutes.last_serial, *(order.serial for order in event.orders)])
+        return minutes

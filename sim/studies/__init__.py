@@ -1,0 +1,1 @@
+"""Sweeps of scenarios and settings over seeds, and their statistics."""

@@ -1,0 +1,45 @@
+"""Perform jobs on a Dask cluster."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from scenarios import Fault, InputError
+from scenarios.faults import Place
+from sim.studies.jobs import Job, Result
+from sim.studies.pool import perform_here
+
+_SECONDS_TO_CONNECT = 10
+# Jobs handed out at a time, for each thread of the cluster.
+_AHEAD = 3
+
+
+def perform_on_cluster(jobs: Iterable[Job], address: str) -> Iterator[Result]:
+    place = Place("--scheduler")
+    try:
+        from distributed import Client, as_completed
+    except ImportError as error:
+        raise InputError(Fault(place, "Dask is not installed", "Install Skytwin's extra: pip install '.[cluster]'")) from error
+    try:
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        cause = f"no Dask scheduler answers at {address} ({error})"
+        raise InputError(Fault(place, cause, "Start one with `dask scheduler`, and give the address that it prints.")) from error
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"The scheduler has no worker yet. Start some with: dask worker {address}", stacklevel=1)
+        waiting, finished, running, window = iter(jobs), as_completed(loop=client.loop), {}, 0
+        while True:
+            # Workers may join at any time.
+            window = _AHEAD * max(1, sum(client.nthreads().values())) if len(running) <= window // 2 else window
+            for job in islice(waiting, window - len(running) if len(running) <= window // 2 else 0):
+                future = client.submit(perform_here, job, pure=False)
+                running[future] = job
+                finished.add(future)
+            if not running:
+                return
+            future = next(finished)
+            job = running.pop(future)
+            if future.status == "cancelled":
+                raise ConnectionError(f"the scheduler at {address} was lost; the same command resumes")
+            yield future.result() if future.status == "finished" else job.failure(f"Dask: {future.exception()!r}")

@@ -1,0 +1,48 @@
+"""What a study compares, apart from how it is run. A study's folder keeps it, so that its report can be made again."""
+
+from typing import Any
+
+from msgspec import Struct
+
+Cell = str | float
+
+
+class Arm(Struct, frozen=True):
+    """One setting of all the varied keys. Runs are stored under `digest`, which covers all that decides their result."""
+
+    scenario: str
+    cells: dict[str, Cell]
+    labels: dict[str, str]
+    metric: str
+    digest: str
+    reference: str | None  # the digest of its hindsight runs
+    baseline: int  # the arm that it is compared with, which may be itself
+    command: str
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.labels.values()) or self.scenario
+
+
+class Design(Struct, frozen=True):
+    """`axes` are the varied keys that are numbers: for each, the place of each label on its axis."""
+
+    format: int
+    skytwin: str
+    name: str
+    description: str
+    seeds: list[int]
+    keys: list[str]
+    axes: dict[str, dict[str, float]]
+    arms: list[Arm]
+
+
+class Outcome(Struct, frozen=True, omit_defaults=True):
+    """One run: its `metrics`, or why it `failed`."""
+
+    digest: str
+    seed: int
+    seconds: float = 0.0
+    metrics: dict[str, Any] = {}
+    failed: str | None = None
+    warnings: list[str] = []

@@ -1,0 +1,233 @@
+"""Read a study file, and check every arm before anything runs."""
+
+import hashlib
+import json
+import math
+import os
+import pickle
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from planners import registry
+from scenarios import Fault, InputError, Scenario, documents, load
+from scenarios.bundled import bundled, bundled_studies
+from scenarios.documents import Section
+from scenarios.faults import Place, suggest
+from scenarios.mission import Mission
+from scenarios.schema.command import OBJECTIVES
+from scenarios.schema.values import Reading
+from scenarios.text_files import read_text
+from scenarios.units import measure
+from scenarios.validation import validate
+from sim import staffing
+from sim.flying import skytwin_version
+from sim.studies.design import Arm, Cell, Design
+from sim.studies.jobs import Recipe
+from sim.studies.schema import FORMAT, MOST_ARMS, MOST_RUNS, StudyFile
+
+StudySource = str | os.PathLike[str] | Mapping[str, Any]
+Options = dict[str, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    design: Design
+    recipes: dict[str, Recipe]  # by digest
+    seconds_a_run: float | None
+    warnings: list[Fault]
+
+
+def read_study(source: StudySource, *, allow_plugins: bool) -> Grid:
+    document, folder = _document(source)
+    study = validate(StudyFile, document, Reading(document.place))
+    options = {key: _options(key, document) for key in study.vary}
+    _check_size(study, options, document)
+    baseline = _baseline(study, options, document)
+    choices = list(product(study.scenario, *options.values()))
+    numbers = {choice: number for number, choice in enumerate(choices)}
+    arms, faults, grid = [], [], Grid(_design(study, [], {}), {}, study.time_limit and 60 * study.time_limit, [])
+    for name, *picked in choices:
+        labels = dict(zip(options, picked, strict=True))
+        changes = {**document.get("set", {}), **{key: options[key][label] for key, label in labels.items()}}
+        try:
+            path = _find_scenario(name, folder, document)
+            scenario, plugin = _load_arm(path, changes, folder, study, allow_plugins=allow_plugins)
+        except InputError as error:
+            faults += error.faults
+            continue
+        grid.warnings.extend(scenario.warnings)
+        metric = study.metric or scenario.objectives[0]
+        cells = {key: _cell(scenario, key, label, document["vary"][key]) for key, label in labels.items()}
+        digest = _add_recipe(grid, scenario, plugin)
+        reference = _add_recipe(grid, _for_hindsight(scenario, metric), None, hindsight=True) if study.hindsight else None
+        compared = numbers[name, *(labels | baseline).values()]
+        arms.append(Arm(name, cells, labels, metric, digest, reference, compared, _command(path, changes, scenario)))
+    if faults:
+        raise InputError(*faults)
+    return Grid(_design(study, arms, _axes(arms, list(options))), grid.recipes, grid.seconds_a_run, list(dict.fromkeys(grid.warnings)))
+
+
+def _design(study: StudyFile, arms: list[Arm], axes: dict[str, dict[str, float]]) -> Design:
+    return Design(FORMAT, skytwin_version(), study.name, "".join(study.description), study.seeds, list(study.vary), axes, arms)
+
+
+def _document(source: StudySource) -> tuple[Section, Path]:
+    if isinstance(source, Mapping):
+        return documents.adopt(dict(source), Place("study")), Path()
+    name, library = os.fspath(source), bundled_studies()
+    path = library[name] if name in library and not Path(name).is_file() else Path(name)
+    if not path.exists():
+        raise InputError(Fault(Place(name), "there is no such file or bundled study", suggest(name, library)))
+    document = documents.parse(read_text(path), str(path))
+    if not isinstance(document, Section) or "bases" in document:
+        remedy = "It needs `scenario`, `seeds` and `vary`; `skytwin new --from fleet-size` writes an example."
+        raise InputError(Fault(Place(str(path), 1), "this is not a study", remedy))
+    document.setdefault("name", path.stem)
+    return document, path.parent
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(child) for key, child in value.items()}
+    return [_plain(child) for child in value] if isinstance(value, list | tuple) else "".join(value) if isinstance(value, str) else value
+
+
+def _written(value: Any) -> str:
+    """A value as one line of YAML."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_written(child)}" for key, child in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_written, value)) + "]"
+    is_bare = isinstance(value, str) and value not in ("null", "~") and all(c.isalnum() or c in " ./%+-_" for c in value)
+    return "".join(value) if is_bare and value and value[0] != "%" else json.dumps(_plain(value), ensure_ascii=False)
+
+
+def _label(value: Any) -> str:
+    return "".join(value) if isinstance(value, str) else _written(value)
+
+
+def _options(key: str, document: Section) -> dict[str, Any]:
+    values, place = documents.follow(document, ["vary", key])
+    if key == "seed" or key in document.get("set", {}):
+        raise InputError(Fault(place, f"`{key}` is varied, but also given by `seeds` or `set`", "Keep one of the two."))
+    if not values or not isinstance(values, list | dict):
+        raise InputError(Fault(place, f"vary.{key} has no list of values", "Write [a, b], or {name: value, ...}."))
+    options = dict(values) if isinstance(values, dict) else {_label(value): value for value in values}
+    if len(options) < len(values):
+        raise InputError(Fault(place, f"vary.{key} lists a value twice", "List each once, or name them: {one: 0, two: 0}."))
+    return options
+
+
+def _check_size(study: StudyFile, options: Options, document: Section) -> None:
+    arms = len(study.scenario) * math.prod(map(len, options.values()))
+    if arms > MOST_ARMS or arms * len(study.seeds) > MOST_RUNS:
+        cause = f"the study has {arms:,} arms and {arms * len(study.seeds):,} runs; the most are {MOST_ARMS:,} and {MOST_RUNS:,}"
+        raise InputError(Fault(documents.follow(document, ["vary"])[1], cause, "Vary less, or split it."))
+    if len(set(study.scenario)) < len(study.scenario):
+        raise InputError(Fault(document.places["scenario"], "a scenario is listed twice", "List each once."))
+
+
+def _baseline(study: StudyFile, options: Options, document: Section) -> dict[str, str]:
+    if not study.baseline:
+        keys = [key for key in ("planner.name", "planner", *options) if key in options]
+        return {key: next(iter(options[key])) for key in keys[:1]}
+    chosen = {}
+    for key, value in study.baseline.items():
+        place = documents.follow(document, ["baseline", key])[1]
+        if key not in options:
+            raise InputError(Fault(place, f"the baseline sets `{key}`, which is not varied", suggest(key, options)))
+        amount, folded = measure(value), _label(value).casefold()
+        same = [label for label in options[key] if label.casefold() == folded or (amount and (measure(label) or [None])[0] == amount[0])]
+        if not same:
+            raise InputError(Fault(place, f"'{_label(value)}' is not among the values of `{key}`", suggest(_label(value), options[key])))
+        chosen[key] = same[0]
+    return chosen
+
+
+def _find_scenario(name: str, folder: Path, document: Section) -> str:
+    if (folder / name).is_file():
+        return str(folder / name)
+    if name not in bundled():
+        place, cause = documents.follow(document, ["scenario"])[1], f"there is no file {folder / name}, or bundled scenario '{name}'"
+        raise InputError(Fault(place, cause, f"Paths are relative to the study's folder. {suggest(name, bundled())}"))
+    return name
+
+
+def _load_arm(
+    path: str, changes: dict[str, Any], folder: Path, study: StudyFile, *, allow_plugins: bool
+) -> tuple[Scenario, bytes | None]:
+    """The scenario, and the text of its planner's file if it has one."""
+    scenario = load(path, seed=study.seeds[0], overrides=changes)
+    name, plugin = scenario.planner.name, None
+    if registry.is_file(name):
+        if not allow_plugins:
+            raise InputError(scenario.fault(["planner", "name"], "a study cannot run code by itself", f"If you trust {name}, pass --allow-plugins."))
+        home = folder if changes.keys() & {"planner", "planner.name"} else Path(path).parent
+        written = documents.follow(scenario._origin.document, ["planner", "name"])[1]
+        scenario._origin.document["planner"] = documents.adopt(
+            {**scenario.planner.model_dump(exclude_defaults=True), "name": str(home / name)}, written
+        )
+        scenario = load(scenario, seed=study.seeds[0])
+    staffing.check_planner(scenario, allows_file=allow_plugins)
+    if scenario.planner.is_fixed or scenario.planner.name.casefold() not in registry.BUILT_IN:
+        staffing.make_planner(Mission(scenario))
+    if registry.is_file(name):
+        plugin = Path(scenario.planner.name.rpartition(":")[0]).read_bytes()
+    return scenario, plugin
+
+
+def _for_hindsight(scenario: Scenario, metric: str) -> Scenario:
+    """What is the same for all arms that face one disaster with one fleet."""
+    goal = metric if metric in OBJECTIVES else scenario.objectives[0]
+    return load(scenario, overrides={"twin": {}, "replan": {}, "planner": {"name": "alns"}, "objectives": [goal]})
+
+
+def _add_recipe(grid: Grid, scenario: Scenario, plugin: bytes | None, *, hindsight: bool = False) -> str:
+    origin = scenario._origin
+    document = _plain(origin.document) | {"seed": None}
+    if plugin is not None:
+        document["planner"]["name"] = Path(document["planner"]["name"]).name
+    digest = hashlib.sha256(json.dumps([skytwin_version(), hindsight, document], sort_keys=True, default=str).encode())
+    for content in (*origin.shelf.contents.values(), plugin or b""):
+        digest.update(hashlib.sha256(content).digest())
+    name = digest.hexdigest()[:16]
+    if name not in grid.recipes:
+        grid.recipes[name] = Recipe(name, pickle.dumps(scenario), plugin, hindsight, skytwin_version())
+    return name
+
+
+def _cell(scenario: Scenario, key: str, label: str, listed: Any) -> Cell:
+    """A number stands in standard units, and anything else as it was written."""
+    node: Any = scenario
+    for step in key.split("."):
+        if isinstance(node, list):
+            node = next((entry for n, entry in enumerate(node) if step in ("*", str(n), getattr(entry, "id", None))), None)
+        else:
+            node = node.get(step) if isinstance(node, dict) else getattr(node, step, None)
+    amount = measure(label)
+    if isinstance(listed, dict) or amount is None:
+        return label
+    return node if isinstance(node, int | float) and not isinstance(node, bool) else amount[0] if amount[1] is None else label
+
+
+def _axes(arms: list[Arm], keys: list[str]) -> dict[str, dict[str, float]]:
+    axes = {key: {arm.labels[key]: measure(arm.cells[key]) for arm in arms} for key in keys}
+    return {
+        key: {label: amount[0] for label, amount in amounts.items() if amount}
+        for key, amounts in axes.items()
+        if len(amounts) > 1 and all(amounts.values())
+    }
+
+
+def _command(path: str, changes: dict[str, Any], scenario: Scenario) -> str:
+    """`skytwin run`, but for its seed."""
+    words = ["skytwin", "run", path]
+    for key, value in changes.items():
+        words += [] if key == "planner.name" else ["--set", f"{key}={'' if value is None else _written(value)}"]
+    if "planner.name" in changes or registry.is_file(scenario.planner.name):
+        words += ["--planner", scenario.planner.name]
+    return shlex.join(words)

@@ -1,0 +1,118 @@
+"""Perform jobs in processes of their own, so that one which hangs or crashes costs only its own run."""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from sim.studies.jobs import Job, Result
+
+_LOCAL = threading.local()
+
+
+class Worker:
+    """Its process starts with its first job, and again after a job has ended it."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._is_overdue = self._is_dismissed = False
+
+    def perform(self, job: Job) -> Result:
+        if self._is_dismissed:
+            return job.failure("the study was stopped")
+        process = self._process = self._process or _start()
+        self._is_overdue = False
+        try:
+            return self._converse(process, job)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            status = self._end()
+        if self._is_overdue:
+            return job.failure(f"it took longer than its time limit of {job.seconds:g} s")
+        return job.failure(f"its worker ended with {f'signal {-status}' if status < 0 else f'status {status}'}")
+
+    def _converse(self, process: subprocess.Popen[bytes], job: Job) -> Result:
+        assert process.stdin and process.stdout
+        pickle.dump(job, process.stdin)
+        process.stdin.flush()
+        left, message = job.seconds, pickle.load(process.stdout)
+        while isinstance(message, str):
+            alarm, started = threading.Timer(left or 0, self._call_time, [process]), time.monotonic()
+            is_timed = left is not None and message == "go"
+            if is_timed:
+                alarm.start()
+            try:
+                message = pickle.load(process.stdout)
+            finally:
+                alarm.cancel()
+            left = max(0.0, left - (time.monotonic() - started)) if is_timed and left else left
+        if self._is_overdue:
+            self._end()
+        result: Result = message
+        return result
+
+    def _call_time(self, process: subprocess.Popen[bytes]) -> None:
+        self._is_overdue = True
+        process.kill()
+
+    def _end(self) -> int:
+        process, self._process = self._process, None
+        if process is None:
+            return 0
+        # One that has closed its pipe is about to end with a status of its own.
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(0 if self._is_overdue or self._is_dismissed else 2)
+        process.kill()
+        process.communicate() if process.stdin and not process.stdin.closed else process.wait()
+        return process.returncode
+
+    def dismiss(self) -> None:
+        self._is_dismissed = True
+        if process := self._process:
+            process.kill()
+
+
+def _start() -> subprocess.Popen[bytes]:
+    # With -P, a sim.py in the current folder cannot stand in for the package.
+    paths = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+    one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    environment = one_thread | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(paths)}
+    command = [sys.executable, "-P", "-m", "sim.studies.worker"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+
+
+def perform_here(job: Job) -> Result:
+    """With a worker that this thread keeps for good. Dask calls it."""
+    if not hasattr(_LOCAL, "worker"):
+        _LOCAL.worker = Worker()
+    result: Result = _LOCAL.worker.perform(job)
+    return result
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def perform_locally(jobs: Iterable[Job], count: int) -> Iterator[Result]:
+    """Results come as they are ready."""
+    workers, waiting = [Worker() for _ in range(count)], iter(jobs)
+    with ThreadPoolExecutor(count) as threads:
+        try:
+            busy: dict[Future[Result], Worker] = {threads.submit(w.perform, job): w for w, job in zip(workers, waiting, strict=False)}
+            while busy:
+                for future in wait(busy, timeout=1, return_when=FIRST_COMPLETED).done:
+                    worker = busy.pop(future)
+                    busy |= {threads.submit(worker.perform, job): worker for job in islice(waiting, 1)}
+                    yield future.result()
+        finally:
+            for worker in workers:
+                worker.dismiss()
+            threads.shutdown()
+            for worker in workers:
+                worker._end()

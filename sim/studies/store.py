@@ -1,0 +1,96 @@
+"""A study's folder: its design, and a journal to which each run is added as it ends."""
+
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import msgspec
+
+from scenarios import Fault, InputError
+from scenarios.faults import Place
+from sim.log.reader import LOG_NAME
+from sim.run_folder import write_whole
+from sim.studies.design import Design, Outcome
+from sim.studies.jobs import Result
+from sim.studies.schema import FORMAT
+
+DESIGN_NAME, JOURNAL_NAME = "study.json", "runs.jsonl"
+# All that is worked out from the two. It goes when a study starts, so that none of it outlasts a change.
+_DERIVED = ("results.csv", "comparison.csv", "timing.csv", "report.html", "figures/*.png")
+
+Outcomes = dict[tuple[str, int], Outcome]
+
+
+class _Version(msgspec.Struct):
+    format: int
+
+
+def log_name(digest: str, seed: int) -> str:
+    return f"logs/{digest}-seed{seed}.jsonl"
+
+
+def read_design(folder: Path) -> Design:
+    path = folder / DESIGN_NAME
+    try:
+        if (version := msgspec.json.decode(path.read_bytes(), type=_Version).format) > FORMAT:
+            cause = f"the study has format {version}, and this version reads up to {FORMAT}"
+            raise InputError(Fault(Place(str(path)), cause, "Upgrade Skytwin."))
+        design = msgspec.json.decode(path.read_bytes(), type=Design)
+    except (msgspec.DecodeError, UnicodeDecodeError) as error:
+        raise InputError(Fault(Place(str(path)), f"it is damaged ({error})", "Remove it, and run the study again.")) from error
+    return design
+
+
+def read_outcomes(folder: Path) -> Outcomes:
+    """A later line replaces an earlier one of the same run. A last line that was cut short is left out."""
+    path, outcomes = folder / JOURNAL_NAME, {}
+    for number, line in enumerate(path.read_bytes().split(b"\n")[:-1] if path.exists() else (), 1):
+        try:
+            outcome = msgspec.json.decode(line, type=Outcome)
+        except (msgspec.DecodeError, UnicodeDecodeError) as error:
+            warnings.warn(str(Fault(Place(str(path), number), f"this line is damaged ({error})", "Its run counts as not done.")), stacklevel=1)
+        else:
+            outcomes[outcome.digest, outcome.seed] = outcome
+    return outcomes
+
+
+class Journal:
+    def __init__(self, folder: Path, file: BinaryIO) -> None:
+        self._folder, self._file = folder, file
+
+    def add(self, result: Result) -> None:
+        outcome, log = result
+        if log is not None:
+            (self._folder / "logs").mkdir(exist_ok=True)
+            write_whole(self._folder / log_name(outcome.digest, outcome.seed), zlib.decompress(log).decode())
+        self._file.write(msgspec.json.encode(outcome) + b"\n")
+        self._file.flush()
+
+
+@contextmanager
+def opened(folder: Path, design: Design) -> Iterator[Journal]:
+    from filelock import FileLock, Timeout
+
+    has_results = any((folder / name).exists() for name in (LOG_NAME, *_DERIVED))
+    if has_results and not (folder / JOURNAL_NAME).exists():
+        raise InputError(Fault(Place(str(folder)), "it holds results that are not a study's", "Choose another with --out."))
+    if (folder / DESIGN_NAME).exists():
+        read_design(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / ".lock").acquire(timeout=0)
+    except Timeout as error:
+        raise InputError(Fault(Place(str(folder)), "a study is running in it", "Wait for that, or choose another.")) from error
+    except OSError as error:
+        cause = f"the folder cannot be used ({error.strerror})"
+        raise InputError(Fault(Place(str(folder)), cause, "Choose another with --out.")) from error
+    with lock, (folder / JOURNAL_NAME).open("a+b") as file:
+        file.seek(0)
+        file.truncate(file.read().rfind(b"\n") + 1)
+        for path in [path for pattern in _DERIVED for path in folder.glob(pattern)]:
+            path.unlink()
+        write_whole(folder / DESIGN_NAME, msgspec.json.format(msgspec.json.encode(design)).decode() + "\n")
+        yield Journal(folder, file)

@@ -1,0 +1,52 @@
+"""A process that performs jobs: it reads them from standard input, and answers on standard output."""
+
+import gc
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from importlib import import_module
+from typing import BinaryIO
+
+from planners.jit import compile_in_turns
+from sim.studies.jobs import Job, perform
+
+# The time limit runs from a GO to a HOLD, or to the result.
+GO, HOLD = "go", "hold"
+
+
+def main() -> None:
+    # Ctrl-C is for the study to answer, and what a plug-in prints or reads must not meet the messages.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(orders, jobs), daemon=True).start()
+
+    def say(message: object) -> None:
+        pickle.dump(message, answers)
+        answers.flush()
+
+    import_module("sim.studies.hindsight")
+    compile_in_turns(lambda: say(HOLD), lambda: say(GO))
+    gc.freeze()
+    gc.set_threshold(50_000)
+    while True:
+        job = jobs.get()
+        say(GO)
+        say(perform(job))
+
+
+def _listen(orders: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
+    """When the study is gone, so is its worker, even in mid-run."""
+    while orders.peek(1):  # type: ignore[attr-defined]
+        jobs.put(pickle.load(orders))
+    sys.stderr.flush()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
