@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/skytwin run river-flood
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses 2
 
 # Compiled code does not check its indices unless asked to.
 test-bounds: .venv/.installed-dev
@@ -20,8 +20,9 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports --no-logo
 
 # DATA is a folder of routing benchmarks: see docs/performance.md.
-bench: .venv/.installed-peers
-	for name in startup changing_world against_pymoo against_papers scale; do $(BIN)/python benchmarks/$$name.py || exit; done
+bench: .venv/.installed-peers .venv/.installed-dev
+	for name in startup changing_world against_pymoo against_papers scale studies; do $(BIN)/python benchmarks/$$name.py || exit; done
+	$(BIN)/python -m benchmarks.replay_page
 	$(if $(DATA),$(BIN)/python benchmarks/routing.py $(DATA))
 
 reproduce: .venv/.installed

@@ -14,25 +14,12 @@ from multiprocessing import get_context
 from statistics import mean, median
 
 import numpy as np
-from missions import problem_of
+from missions import problem_of, relief
 from streams import run_dvrpsim, stream_scenario
 
 import sim
 from planners import Budget, registry
 from planners.problem import Problem
-
-
-def relief(needs, uavs, over=0.0, seed=0):
-    """Mixed priorities and loads within 25 km, arriving `over` so many minutes."""
-    rng = np.random.default_rng(seed)
-    targets = [
-        {"id": f"n{n}", "at": rng.uniform(-25, 25, 2).tolist(), "appears": float(rng.uniform(0, over))}
-        | {"demand": int(rng.integers(1, 4)), "priority": "ABBC"[rng.integers(4)], "service": 3}
-        for n in range(needs)
-    ]
-    fleet = [{"id": "u", "count": uavs, "speed": 80, "payload": 8, "range": 120}]
-    base = {"id": "base", "at": [0, 0], "loading": 3, "recharge": 10}
-    return {"bases": [base], "fleet": fleet, "targets": targets, "twin": {"delay": 0.5}}
 
 
 def _flown(scenario):

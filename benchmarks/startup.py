@@ -51,6 +51,14 @@ def main() -> None:
         run = [SKYTWIN, "run", "river-flood", "--no-report", "--out", f"{folder}/run", "--overwrite"]
         said = report("The first run, which compiles", "40 s", run, SMALL_KERNEL, f"{folder}/cache", repeats=1)
         report("`skytwin run river-flood --no-report`", "3 s, 400 MB", run, LIBRARIES, f"{folder}/cache")
+        demo = [word for word in run if word != "--no-report"]
+        report(
+            "`skytwin run river-flood`, as `make demo`",
+            "8 s",
+            demo,
+            f"{LIBRARIES}, matplotlib.figure",
+            f"{folder}/cache",
+        )
         report("`skytwin --help`", "0.4 s", [SKYTWIN, "--help"], "import typer", f"{folder}/cache")
     if "Compiling" not in said:
         sys.exit("the compilation was not announced")

@@ -83,7 +83,9 @@ def _is_as_ordered(step: Step, order: Order, scene: Projection) -> bool:
         order.pickup,
         order.meet,
     )
-    has_times = site.region or site.window or site.due is not None or order.opens != site.appeared or order.closes is not None
+    has_times = (
+        site.region or site.window or site.due is not None or order.opens != site.appeared or order.closes is not None
+    )
     return is_same and step.meet is None and site.at == order.at and not has_times
 
 

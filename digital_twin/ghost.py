@@ -29,6 +29,8 @@ class Ghost:
         self.orders, self.passed = record.orders(), status.passed
         self.presumed: list[Order] = []
         self.awaits_team = False
+        # When and where each straight flight began and ended.
+        self.trace: list[tuple[float, Point]] = [(self.clock, self.at)]
         self._recharged = status.until if status.phase == "landed" and status.until else status.t
         self._loaded = {"loading": status.until, "loaded": status.t}.get(status.phase)
         if status.phase == "queuing":
@@ -119,7 +121,7 @@ class Ghost:
                 return
         if self.clock >= until:
             return
-        self._scene.stop(target, self.at)
+        self._scene.stop(target, self.at, self.clock)
         if not self._scene.is_wanted(order, self.goods):
             self._pass()
             return
@@ -153,9 +155,11 @@ class Ghost:
             km = math.dist(self.at, point)
             arrival = self.clock + km / self.uav.km_per_minute
             share = 1.0 if arrival <= until else (until - self.clock) / (arrival - self.clock)
+            self.trace.append((self.clock, self.at))
             self.at, self.flown = between(self.at, point, share), self.flown + km * share
             self._spend(min(arrival, until) - self.clock, drains=True)
             self.clock = min(arrival, until)
+            self.trace.append((self.clock, self.at))
             if arrival >= until:
                 return False
         return path is not None

@@ -1,5 +1,6 @@
 """The mirror moved on to a later time, on the assumption that all goes as ordered."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby
 
@@ -17,18 +18,23 @@ from scenarios.sites import STILL, Site
 
 
 class Projection:
-    """Without `predict`, every UAV and target stays as it was last reported."""
+    """Without `predict`, every UAV and target stays as it was last reported. It may be limited to `only` some UAVs."""
 
-    def __init__(self, mirror: Mirror, now: float, time: float, *, predict: bool) -> None:
+    def __init__(
+        self, mirror: Mirror, now: float, time: float, *, predict: bool, only: Iterable[str] | None = None
+    ) -> None:
         self.setting, self.time = mirror.setting, time
         self.heard_until = now - self.setting.delay
         self._mirror, self._predict = mirror, predict
         self._hazards = tuple(mirror.hazards[name] for name in sorted(mirror.hazards))
         self.ways = airspace(self._hazards)
-        self._stopped: dict[str, Site] = {}
+        # The moving targets that it presumes reached, each `since` that time.
+        self.stopped: dict[str, Site] = {}
         self._presumed: dict[tuple[str, int], list[Order]] = {}
         self._began: dict[int, float] = {}
-        records = {name: record for name, record in mirror.uavs.items() if record.status.phase not in LOST}
+        records = {
+            name: record for name in only or mirror.uavs if (record := mirror.uavs[name]).status.phase not in LOST
+        }
         self.ghosts = {name: Ghost(self.setting.uavs[name], record, self) for name, record in records.items()}
         commands = [command for record in records.values() for command in record.coming()]
         commands.sort(key=lambda command: command.plan)
@@ -68,12 +74,12 @@ class Projection:
         return True
 
     def site(self, target: str) -> Site:
-        site = self._stopped.get(target) or self._mirror.sites[target]
+        site = self.stopped.get(target) or self._mirror.sites[target]
         return site if self._predict or not site.moves else structs.replace(site, drift=STILL)
 
-    def stop(self, target: str, at: Point) -> None:
+    def stop(self, target: str, at: Point, time: float) -> None:
         if self.site(target).moves:
-            self._stopped[target] = structs.replace(self.site(target), at=at, drift=STILL)
+            self.stopped[target] = structs.replace(self.site(target), at=at, since=time, drift=STILL)
 
     def opening(self, order: Order) -> float:
         site = self.site(str(order.target))

@@ -60,7 +60,9 @@ class Triggers:
         if every and not self._tick_alarm and self._wants_tick:
             self._ticks = max(self._ticks, math.ceil(now / every - 1e-9))
             if self._ticks * every <= self._horizon:
-                self._tick_alarm = self._clock.at(max(now, self._ticks * every), Rank.NEWS, self._tick, vital=self._horizon < math.inf)
+                self._tick_alarm = self._clock.at(
+                    max(now, self._ticks * every), Rank.NEWS, self._tick, vital=self._horizon < math.inf
+                )
 
     @property
     def _wants_tick(self) -> bool:

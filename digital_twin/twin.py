@@ -49,7 +49,13 @@ class Twin:
     """
 
     def __init__(
-        self, mirror: Mirror, regime: Regime, clock: Scheduler, record: Record, send: Callable[[Command], None], minutes: Minutes
+        self,
+        mirror: Mirror,
+        regime: Regime,
+        clock: Scheduler,
+        record: Record,
+        send: Callable[[Command], None],
+        minutes: Minutes,
     ) -> None:
         self.mirror, mirror.setting = mirror, regime.setting
         self.planning_seconds: list[float] = []
@@ -64,7 +70,12 @@ class Twin:
         self._latency = 0.0 if self._rules.latency == "measured" else self._rules.latency
 
     def change_regime(self, regime: Regime, *, replans: bool) -> None:
-        self.mirror.setting, self._link, self._rules, self._staff = regime.setting, regime.link, regime.rules, regime.staff
+        self.mirror.setting, self._link, self._rules, self._staff = (
+            regime.setting,
+            regime.link,
+            regime.rules,
+            regime.staff,
+        )
         self._latency = self._latency if self._rules.latency == "measured" else self._rules.latency
         if replans and self._staff.later:
             self.failure = None
@@ -153,7 +164,10 @@ class Twin:
             self.failure = RuntimeError(outcome.cause)
         else:
             self.planning_seconds.append(0.0)
-            self._has_unassigned, self._latency = outcome.leaves_work, outcome.latency if outcome.number else self._latency
+            self._has_unassigned, self._latency = (
+                outcome.leaves_work,
+                outcome.latency if outcome.number else self._latency,
+            )
         return orders
 
     def _issue(self, uav: str, orders: tuple[Order, ...], plan: int, acts: float) -> Command:

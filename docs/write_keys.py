@@ -5,9 +5,10 @@ from typing import Any
 
 from planners.registry import BUILT_IN
 from scenarios.schema.scenario import ScenarioFile
+from sim.studies.schema import StudyFile
 
 PAGE = Path(__file__).with_name("keys.md")
-INTRODUCTION = """# Scenario keys
+INTRODUCTION = """# Scenario and study keys
 
 Every key, from the schema that `skytwin schema` prints. [Scenarios](scenarios.md) explains the kinds of value and
 how the keys work together. A limit left out is no limit; a cost or a duration left out is zero.
@@ -86,7 +87,7 @@ def page() -> str:
     for name, planner in BUILT_IN.items():
         if planner.parameters.model_fields:
             parts.append(table(f"`planner`: parameters of `{name}`", planner.parameters.model_json_schema()))
-    return "\n".join(parts)
+    return "\n".join([*parts, table("A study", StudyFile.model_json_schema())])
 
 
 if __name__ == "__main__":

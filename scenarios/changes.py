@@ -18,21 +18,28 @@ def with_changes_drawn(scenario: Scenario) -> Scenario:
     if changes is None:
         return scenario
     if horizon is None:
-        raise InputError(scenario.fault(["changes"], "random changes need a horizon", "Add one, such as `horizon: 6 h`."))
+        raise InputError(
+            scenario.fault(["changes"], "random changes need a horizon", "Add one, such as `horizon: 6 h`.")
+        )
     if changes.rate * horizon > MOST_TARGETS:
         cause = f"this rate brings over {MOST_TARGETS:,} changes"
-        raise InputError(scenario.fault(["changes", "rate"], cause, "A bare rate is per minute; write 6/h for six an hour."))
+        raise InputError(
+            scenario.fault(["changes", "rate"], cause, "A bare rate is per minute; write 6/h for six an hour.")
+        )
     rng, time, events = stream(scenario.seed, Source.CHANGES), 0.0, list(scenario.events)
     targets = sorted((t for t in scenario.targets if not region_of(t, scenario)), key=lambda t: t.appears)
     times = [target.appears for target in targets]
-    priorities, places = {t.id: t.priority for t in targets}, {t.id: t.at for t in targets if not (t.velocity or t.track)}
+    priorities, places = (
+        {t.id: t.priority for t in targets},
+        {t.id: t.at for t in targets if not (t.velocity or t.track)},
+    )
     while (time := time + rng.exponential(1 / changes.rate)) <= horizon:
         first, end = bisect_left(times, time - (changes.within or time)), bisect_right(times, time)
         if first < end:
             name = targets[rng.integers(first, end)].id
             if changes.radius and name in places and rng.random() < 0.5:
                 place = geography.draw_position(Area.model_construct(at=places[name], radius=changes.radius), rng)
-                places[name] = GeoPoint.model_construct(**place) if isinstance(place, dict) else tuple(place)
+                places[name] = GeoPoint.model_validate(place) if isinstance(place, dict) else tuple(place)
                 change = Change.model_construct(at=places[name])
             else:
                 priorities[name] = [each for each in ("A", "B", "C") if each != priorities[name]][rng.integers(2)]

@@ -23,6 +23,10 @@ def remedy_for(key: str, known: Sequence[str]) -> str:
     return f"It belongs {' or '.join(dict.fromkeys(places))}."
 
 
+def is_a_key(word: str) -> bool:
+    return word in _homes()
+
+
 @cache
 def _homes() -> dict[str, list[tuple[str, ...]]]:
     homes: dict[str, list[tuple[str, ...]]] = {}

@@ -6,6 +6,7 @@ from typing import Any
 from scenarios import documents
 from scenarios.documents import Section
 from scenarios.faults import Fault, InputError, Place, suggest
+from scenarios.misplaced import is_a_key
 
 _SHARED_PLANNER_KEYS = ("evaluations", "seconds", "choose")
 _OTHER_BUDGET = {"planner.seconds": "planner.evaluations", "planner.evaluations": "planner.seconds"}
@@ -66,8 +67,8 @@ def _set(node: Any, steps: list[str], value: Any, place: Place) -> None:
         if node.get(step) is None:
             node.put(step, Section(place), place)
         _set(node[step], rest, value, place)
-    elif value is None and step in node:
-        del node[step]
+    elif value is None and (step in node or is_a_key(step)):
+        node.pop(step, None)
     else:
         node.put(step, documents.adopt(value, place), place)
 

@@ -23,7 +23,10 @@ from sim.log.reader import LOG_NAME, Log
 from sim.log.summary import Summariser
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from sim.flying import Flight, Progress
+    from sim.log.chronicle import Chronicle
     from sim.log.snapshot import Snapshot
 
 PathLike = str | os.PathLike[str]
@@ -55,6 +58,18 @@ class Run:
         from sim.log.snapshot import snapshot
 
         return snapshot(self._log, minutes_of(time, self.scenario))
+
+    @cached_property
+    def _chronicle(self) -> "Chronicle":
+        from sim.log.chronicle import Chronicle
+
+        return Chronicle(self._log)
+
+    def draw(self, figure: str, axes: "Axes | None" = None) -> "Axes":
+        """Draw `routes`, `timeline`, `demand`, `open-needs`, `energy` or `twin-error` on these axes, or on new ones."""
+        from sim.report.figures import draw
+
+        return draw(figure, self._chronicle, axes)
 
     def verify(self) -> list[Fault]:
         """Audit the log's physics, and any summary.json beside it. An empty list means that all is well."""
@@ -104,7 +119,12 @@ def run(
 
 
 def carry_out(
-    flight: "Flight", out: PathLike | None, *, overwrite: bool = False, report: bool = False, progress: "Progress | None" = None
+    flight: "Flight",
+    out: PathLike | None,
+    *,
+    overwrite: bool = False,
+    report: bool = False,
+    progress: "Progress | None" = None,
 ) -> Run:
     """Fly, and write the run's folder."""
     started, folder = time.perf_counter(), None if out is None else Path(out)
@@ -125,9 +145,9 @@ def carry_out(
 
 
 def write_report(flown: Run) -> None:
-    from sim.report.figures import write_figures
+    from sim.report.writing import write_report
 
-    write_figures(flown._log, flown._log.path.parent)
+    write_report(flown._log, flown._log.path.parent)
 
 
 def prepare(
@@ -148,7 +168,9 @@ def planner_label(scenario: Scenario) -> str:
 
 
 def label_of(name: str) -> str:
-    return Path(name).name if registry.is_file(name) else name.casefold() if name.casefold() in registry.BUILT_IN else name
+    return (
+        Path(name).name if registry.is_file(name) else name.casefold() if name.casefold() in registry.BUILT_IN else name
+    )
 
 
 def minutes_of(time: float | str, scenario: Scenario) -> float:

@@ -34,7 +34,7 @@ class Flown:
 
 @dataclass(frozen=True)
 class Past:
-    """What a fork repeats: each era with its mission, and the plannings up to `planned_from`. `watch` sees each event."""
+    """What a fork repeats: each era with its mission, and the plans up to `planned_from`. `watch` sees each event."""
 
     eras: Sequence[tuple[Era, Mission]] = ()
     planned_from: float = 0.0
@@ -64,7 +64,9 @@ class Flight:
         writer = LogWriter(header, log, follow if watch else summariser.follow)
         first, *later = regimes = self._regimes()
         world = World(mission, first.link, clock, writer.record, lambda messages: twin.hear(messages))
-        mirror = self.mirror or Mirror(Briefing(first.setting, tuple(mission.briefed_sites), tuple(mission.briefed_hazards)))
+        mirror = self.mirror or Mirror(
+            Briefing(first.setting, tuple(mission.briefed_sites), tuple(mission.briefed_hazards))
+        )
         twin: Twin = Twin(mirror, first, clock, writer.record, world.send, self.past.minutes)
 
         def change(regime: Regime, *, replans: bool) -> None:
@@ -111,5 +113,8 @@ def skytwin_version() -> str:
 
 def _changes_of_planning(header: Header) -> list[bool]:
     """For each era, whether the next one plans in another way, and so begins with a replan."""
-    ways = [[keys.get(key) for key in ("planner", "replan", "objectives")] for keys in (*(era.keys for era in header.eras), header.scenario)]
+    ways = [
+        [keys.get(key) for key in ("planner", "replan", "objectives")]
+        for keys in (*(era.keys for era in header.eras), header.scenario)
+    ]
     return [ways[number] != ways[number + 1] for number in range(len(header.eras))]

@@ -1,10 +1,8 @@
 """Fly a logged mission again, unchanged up to a time and with changes from then on."""
 
-import io
 import math
 import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -74,13 +72,19 @@ def _with_parent(flown: api.Run, parent: Log, report: bool) -> api.Run:
 
 
 def _flight(
-    parent: Log, time: float, planner: str | Planner | None, overrides: Mapping[str, Any], events: Sequence[Mapping[str, Any]]
+    parent: Log,
+    time: float,
+    planner: str | Planner | None,
+    overrides: Mapping[str, Any],
+    events: Sequence[Mapping[str, Any]],
 ) -> Flight:
     header, ended = parent.header, max((event.t for _, event in parent.events()), default=0.0)
     if time > ended:
         raise InputError(Fault(Place("--at"), f"the run ended at minute {ended:g}", "Give an earlier time."))
     eras = [era for era in header.eras if era.until < time]
-    then = next((era for era in header.eras if era.until >= time), Era(time, header.planner, _regime_keys(header.scenario)))
+    then = next(
+        (era for era in header.eras if era.until >= time), Era(time, header.planner, _regime_keys(header.scenario))
+    )
     before = _under(header.scenario, then)
     if planner is None and registry.is_file(then.planner) and "planner.name" not in overrides:
         cause = f"the run was planned by {then.planner}, and a log cannot run code"
@@ -92,9 +96,15 @@ def _flight(
         raise InputError(*faults)
     keys = _regime_keys(after)
     eras += [Era(time, then.planner, then.keys)] if keys != then.keys and time > 0 else []
-    is_new = (name, keys.get("planner"), keys.get("objectives")) != (then.planner, then.keys.get("planner"), then.keys.get("objectives"))
+    is_new = (name, keys.get("planner"), keys.get("objectives")) != (
+        then.planner,
+        then.keys.get("planner"),
+        then.keys.get("objectives"),
+    )
     missions = [Mission(load(_under(after, era))) for era in eras]
-    is_timed = any(m.scenario.planner.seconds or m.scenario.replan.latency == "measured" for m in (*missions, parent.mission))
+    is_timed = any(
+        m.scenario.planner.seconds or m.scenario.replan.latency == "measured" for m in (*missions, parent.mission)
+    )
     # A planner that repeats itself plans the past again, so that it comes to the fork in the state that it had.
     planned_from = time if is_new or is_timed or header.planned_from > time else header.planned_from
     is_same = keys == then.keys and all(before.get(key) == after.get(key) for key in _TIMED)
@@ -116,17 +126,25 @@ def _under(document: Mapping[str, Any], era: Era) -> dict[str, Any]:
 
 
 def _changed(
-    before: dict[str, Any], then: Era, planner: str | Planner | None, overrides: Mapping[str, Any], events: Sequence[Mapping[str, Any]]
+    before: dict[str, Any],
+    then: Era,
+    planner: str | Planner | None,
+    overrides: Mapping[str, Any],
+    events: Sequence[Mapping[str, Any]],
 ) -> Scenario:
     document = adopt(before, Place("the run's scenario"))
-    document.put("events", [*document.get("events", ()), *(adopt(event, Place("--event")) for event in events)], Place("--event"))
+    document.put(
+        "events", [*document.get("events", ()), *(adopt(event, Place("--event")) for event in events)], Place("--event")
+    )
     if isinstance(planner, str) and api.label_of(planner) == then.planner and "planner" in document:
         # The same plug-in keeps its parameters.
         document["planner"]["name"] = planner
     return api.prepare(document, planner, None, overrides)
 
 
-def _changes_to_the_past(before: dict[str, Any], after: dict[str, Any], time: float, scenario: Scenario) -> Iterator[Fault]:
+def _changes_to_the_past(
+    before: dict[str, Any], after: dict[str, Any], time: float, scenario: Scenario
+) -> Iterator[Fault]:
     for key in sorted((before.keys() | after.keys()) - {*REGIME_KEYS, *_LABELS}):
         old, new = before.get(key), after.get(key)
         if key in _TIMED:
@@ -147,7 +165,7 @@ def _guard(parent: Log, time: float) -> Callable[[int, Event], None]:
             expected = next(logged, (line, None))[1]
             if msgspec.json.encode(event) != msgspec.json.encode(expected):
                 cause = f"flown again, the mission differs from its log here, at minute {event.t:g}"
-                remedy = f"Fork it with the Skytwin that flew it ({parent.header.skytwin}) and the same planner, or run it again."
+                remedy = f"Fork it with Skytwin {parent.header.skytwin} and the same planner, or run it again."
                 raise _Diverged(Fault(Place(str(parent.path), line), cause, remedy))
 
     return watch

@@ -15,7 +15,9 @@ from sim.log.reader import LOG_NAME
 
 SUMMARY_NAME = "summary.json"
 PARENT_NAME = "parent.jsonl"
-FILES = (LOG_NAME, PARENT_NAME, SUMMARY_NAME, "visits.csv", "timing.json", "routes.png", "timeline.png")
+FIGURES = ("routes", "timeline", "demand", "open-needs", "energy", "twin-error")
+_FIGURES = [f"{name}.{kind}" for name in FIGURES for kind in ("png", "svg", "pdf")]
+FILES = (LOG_NAME, PARENT_NAME, SUMMARY_NAME, "visits.csv", "timing.json", "report.html", "replay.gif", *_FIGURES)
 _VISIT_COLUMNS = ("target", "uav", "arrive", "start", "end")
 
 

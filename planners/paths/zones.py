@@ -45,17 +45,17 @@ class Zones:
         return x, y, point[2]
 
     def walls(self) -> list[tuple[float, ...]]:
-        return [(*start, *end) for edge in _rings(self._core) for start, end in pairwise(edge)]
+        return [(*start, *end) for edge in rings(self._core) for start, end in pairwise(edge)]
 
     def corners(self) -> Iterator[tuple[float, ...]]:
         """Each corner that juts out, with its two neighbours."""
-        for edge in _rings(self._shape):
+        for edge in rings(self._shape):
             for before, at, after in zip([edge[-2], *edge[:-2]], edge[:-1], edge[1:], strict=True):
                 if (at[0] - before[0]) * (after[1] - at[1]) > (at[1] - before[1]) * (after[0] - at[0]):
                     yield (*at, *before, *after)
 
 
-def _rings(shape: shapely.Geometry) -> Iterator[list[XY]]:
+def rings(shape: shapely.Geometry) -> Iterator[list[XY]]:
     """Closed rings, each with the zone on its left."""
     for part in shapely.get_parts(shape):
         if not part.is_empty:

@@ -26,7 +26,7 @@ OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results' folder. Default: a new one in runs/.")
 ]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace the results that are in that folder.")]
-NoReportOption = Annotated[bool, typer.Option("--no-report", help="Draw no figures.")]
+NoReportOption = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.html.")]
 
 
 def _show_version(wanted: bool) -> None:
@@ -55,7 +55,7 @@ def run(
     as_json: JsonOption = False,
     no_report: NoReportOption = False,
 ) -> None:
-    """Fly a scenario, and write its log, summary and figures."""
+    """Fly a scenario, and write its log, summary, figures and report.html."""
     from sim.cli.running import run_scenario
 
     run_scenario(
@@ -99,7 +99,9 @@ def fork(
     """Fly a logged mission again, with changes from some time on, and compare the two."""
     from sim.cli.forking import fork_run
 
-    fork_run(run, at, planner, settings or [], events or [], out, overwrite=overwrite, as_json=as_json, report=not no_report)
+    fork_run(
+        run, at, planner, settings or [], events or [], out, overwrite=overwrite, as_json=as_json, report=not no_report
+    )
 
 
 @app.command()
@@ -109,7 +111,9 @@ def study(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Its folder. Default: runs/study-NAME.")] = None,
     keep_logs: Annotated[bool, typer.Option("--keep-logs", help="Keep each run's event log.")] = False,
-    allow_plugins: Annotated[bool, typer.Option("--allow-plugins", help="Run the planner files that it names.")] = False,
+    allow_plugins: Annotated[
+        bool, typer.Option("--allow-plugins", help="Run the planner files that it names.")
+    ] = False,
     no_report: NoReportOption = False,
 ) -> None:
     """Run a grid of scenarios and settings over seeds, and compare its arms. The same command resumes."""
@@ -139,6 +143,39 @@ def replay(
     from sim.cli.running import replay_run
 
     replay_run(run, at, verify=verify, as_json=as_json)
+
+
+@app.command()
+def report(
+    run: Annotated[
+        Path, typer.Argument(metavar="RUN", help="A run's folder or its events.jsonl, or a study's folder.")
+    ],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Where to write. Default: beside the log.")] = None,
+    kind: Annotated[str, typer.Option("--format", metavar="png|svg|pdf", help="The figures' format.")] = "png",
+    gif: Annotated[bool, typer.Option("--gif", help="Also write an animation.")] = False,
+) -> None:
+    """Write report.html and the figures again, from the log alone."""
+    from sim.cli.reporting import report_run
+
+    report_run(run, out, kind, gif=gif)
+
+
+@app.command()
+def export(
+    run: RunArgument,
+    kind: Annotated[str, typer.Option("--format", metavar="geojson|kml|csv|qgc|wpl", help="What to write.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. Default: export/ by the log.")
+    ] = None,
+    every: Annotated[str, typer.Option(metavar="TIME", help="csv: the time between samples.")] = "30 s",
+    began: Annotated[str | None, typer.Option(metavar="DATE", help="Time 0, as in 2026-05-01T09:00+09:00.")] = None,
+    altitude: Annotated[str | None, typer.Option(metavar="HEIGHT", help="As in 80m. Default: the fleet's.")] = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Write the flown tracks for a map, a spreadsheet or a ground station."""
+    from sim.cli.reporting import export_run
+
+    export_run(run, kind, out, every, began, altitude, overwrite=overwrite)
 
 
 @app.command()

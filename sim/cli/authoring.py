@@ -68,7 +68,9 @@ def write_starter(path: Path, like: str | None) -> None:
     with command():
         library = bundled() | bundled_studies()
         if like is not None and like not in library:
-            raise InputError(Fault(Place("--from"), f"there is no bundled scenario or study '{like}'", suggest(like, library)))
+            raise InputError(
+                Fault(Place("--from"), f"there is no bundled scenario or study '{like}'", suggest(like, library))
+            )
         path = path if path.suffix or path.is_dir() else path.with_suffix(".yaml")
         path = path / "scenario.yaml" if path.is_dir() else path
         if path.exists():

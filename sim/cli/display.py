@@ -12,26 +12,11 @@ from scenarios.mission import chart_of
 from scenarios.schema.command import OBJECTIVES
 from scenarios.setting import Point
 from sim.cli.terminal import out
-from sim.log.units import UNITS
+from sim.log.glossary import REASONS, UNITS
 
 if TYPE_CHECKING:
     from sim.log.snapshot import Snapshot
 
-REASONS = {
-    "out_of_range": "no UAV has the range, endurance or battery to get there and back",
-    "too_heavy": "no UAV can hold it in one load; `split: true` allows several",
-    "no_capable_uav": "no UAV that is left has the role or the stock",
-    "no_sortie_left": "the UAVs that could serve it have flown all their sorties",
-    "unreachable": "it is closed off by a zone, or moves too fast to be caught",
-    "window_missed": "no UAV could start before its window closed",
-    "too_risky": "every plan for it exceeds its max_risk",
-    "undetected": "no UAV came near enough to find it",
-    "not_worthwhile": "serving it would not have paid",
-    "team_not_gathered": "its team could not gather before a member had to turn home",
-    "horizon": "time ran out",
-    "not_planned": "no plan included it",
-    "incomplete": "it was open when the log stopped",
-}
 _ALWAYS_SHOWN = ("weighted_delay", "distance", "makespan", "last_landing")
 _TWIN_METRICS = ("response_time", "position_error", "target_position_error", "information_age", "plan_churn")
 _MOST_NAMED = 30

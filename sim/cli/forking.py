@@ -9,7 +9,7 @@ from scenarios import documents
 from scenarios.overrides import parse_settings
 from sim import api, run_folder
 from sim.cli import display
-from sim.cli.running import announce_compilation, end_if_failed, showing_progress
+from sim.cli.running import announce_compilation, end_if_failed, results_note, showing_progress
 from sim.cli.terminal import command, err, out, print_json
 
 
@@ -50,5 +50,5 @@ def fork_run(
             print_json(run_folder.as_json(run.summary))
         else:
             display.show_side_by_side(parent.summary, run.summary, run.scenario, api.minutes_of(at, run.scenario))
-        (err if as_json else out).print(f"Results are in {folder}", soft_wrap=True)
+        (err if as_json else out).print(results_note(folder, report=report), soft_wrap=True)
         end_if_failed(failure)

@@ -15,7 +15,7 @@ from sim import api, run_folder
 from sim.cli.display import counted, table
 from sim.cli.running import announce_compilation
 from sim.cli.terminal import command, err, out, print_json, say, warn
-from sim.log.units import with_unit
+from sim.log.glossary import with_unit
 
 _MOST_SITES = 10
 

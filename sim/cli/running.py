@@ -50,8 +50,12 @@ def run_scenario(
         except api.PlannerError as error:
             run, failure = error.run, error
         _print_summary(run, as_json=as_json)
-        (err if as_json else out).print(f"Results are in {folder}", soft_wrap=True)
+        (err if as_json else out).print(results_note(folder, report=report), soft_wrap=True)
         end_if_failed(failure)
+
+
+def results_note(folder: Path, *, report: bool) -> str:
+    return f"Results are in {folder}" + f"\nOpen {folder / 'report.html'} in a browser." * report
 
 
 def end_if_failed(failure: api.PlannerError | None) -> None:

@@ -13,6 +13,7 @@ from scenarios import Fault, InputError
 from scenarios.faults import Place
 from sim import run_folder
 from sim.cli.display import counted, table
+from sim.cli.running import results_note
 from sim.cli.terminal import command, err, out, say, warn
 from sim.studies.api import Progress, conduct
 from sim.studies.grid import read_study
@@ -24,11 +25,20 @@ _SECONDS_BETWEEN_LINES, _MOST_ROWS = 10, 30
 
 
 def run_study(
-    source: str, jobs: int | None, scheduler: str | None, folder: Path | None, *, keep_logs: bool, allow_plugins: bool, report: bool
+    source: str,
+    jobs: int | None,
+    scheduler: str | None,
+    folder: Path | None,
+    *,
+    keep_logs: bool,
+    allow_plugins: bool,
+    report: bool,
 ) -> None:
     with command():
         if jobs and scheduler:
-            raise InputError(Fault(Place("--jobs"), "on a cluster, its workers decide this", "Give --jobs or --scheduler."))
+            raise InputError(
+                Fault(Place("--jobs"), "on a cluster, its workers decide this", "Give --jobs or --scheduler.")
+            )
         grid = read_study(source, allow_plugins=allow_plugins)
         warn(grid.warnings)
         folder = folder or run_folder.folder_named(f"study-{grid.design.name}")
@@ -39,7 +49,7 @@ def run_study(
             stop.add_note(f"The finished runs are kept in {folder}, and the same command resumes.")
             raise
         show_study(tables)
-        out.print(f"Results are in {folder}", soft_wrap=True)
+        out.print(results_note(folder, report=report), soft_wrap=True)
         if tables.problems:
             raise typer.Exit(1)
 
@@ -65,9 +75,15 @@ def show_study(tables: "Tables") -> None:
 @contextmanager
 def _showing_progress() -> Iterator[Progress]:
     """A bar on a terminal; elsewhere, a line now and then."""
-    columns = (bars.BarColumn(), bars.MofNCompleteColumn(), bars.TextColumn("runs, time left"), bars.TimeRemainingColumn())
+    columns = (
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TextColumn("runs, time left"),
+        bars.TimeRemainingColumn(),
+    )
     with bars.Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
         began = last_said = time.monotonic()
+        kept = 0
 
         def show(done: int, total: int) -> None:
             nonlocal last_said, kept
@@ -79,7 +95,7 @@ def _showing_progress() -> Iterator[Progress]:
             bar.update(bar.task_ids[0], completed=done)
             if not err.is_terminal and time.monotonic() > last_said + _SECONDS_BETWEEN_LINES:
                 last_said = time.monotonic()
-                say(f"{done:,} of {total:,} runs; about {(last_said - began) / (done - kept) * (total - done):,.0f} s left")
+                left = (last_said - began) / max(1, done - kept) * (total - done)
+                say(f"{done:,} of {total:,} runs; about {left:,.0f} s left")
 
-        kept = 0
         yield show

@@ -44,7 +44,7 @@ class Snapshot:
     targets: list[TargetView]
 
 
-class _Rebuilder:
+class Rebuilder:
     """The twin is rebuilt by feeding a new mirror the news that the log says had arrived."""
 
     def __init__(self, log: Log) -> None:
@@ -90,10 +90,19 @@ class _Rebuilder:
         region = self.mirror.setting.regions[site.region]
         return "C" if state == "served" else region.opening(self.period(site, time), site.appeared)[1]
 
+    def belief(self, target: str, time: float) -> tuple[str, str | None]:
+        """The state and the priority that the twin takes a target to have."""
+        known = self.mirror.sites.get(target)
+        if known is None:
+            return "unknown", None
+        is_open = self.mirror.is_open(target, self.period(known, time))
+        state = "cancelled" if target in self.heard_cancelled else "open" if is_open else "served"
+        return state, self.priority(known, state, time)
+
 
 def snapshot(log: Log, time: float) -> Snapshot:
     """After all that happened at `time`."""
-    past = _Rebuilder(log)
+    past = Rebuilder(log)
     log.feed(past.follow, until=time)
     scene = Projection(past.mirror, time, time, predict=log.header.predicts_at(time))
     uavs = []
@@ -104,12 +113,8 @@ def snapshot(log: Log, time: float) -> Snapshot:
     return Snapshot(time, uavs, [_target_view(site, past, scene) for site in past.sites.values()])
 
 
-def _target_view(site: Site, past: _Rebuilder, scene: Projection) -> TargetView:
+def _target_view(site: Site, past: Rebuilder, scene: Projection) -> TargetView:
     time, state = scene.time, past.states[site.id]
     truth = site.id, state, past.priority(site, state, time), site.position(time)
-    if site.id not in past.mirror.sites:
-        return TargetView(*truth, "unknown", None, None)
-    known = scene.site(site.id)
-    is_open = past.mirror.is_open(site.id, past.period(site, time))
-    believed = "cancelled" if site.id in past.heard_cancelled else "open" if is_open else "served"
-    return TargetView(*truth, believed, past.priority(known, believed, time), known.position(time))
+    believed, priority = past.belief(site.id, time)
+    return TargetView(*truth, believed, priority, None if priority is None else scene.site(site.id).position(time))

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from planners.objectives import MAXIMISED
-from sim.log.units import with_unit
+from sim.log.glossary import with_unit
 from sim.report.canvas import drawing, new_figure
 
 Rows = Sequence[Mapping[str, Any]]

@@ -9,7 +9,9 @@ _WEB = Path(__file__).with_name("web")
 
 
 def render(template: str, **values: object) -> str:
-    environment = Environment(loader=FileSystemLoader(_WEB), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment = Environment(
+        loader=FileSystemLoader(_WEB), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
     return environment.get_template(template).render(source=_source, **values)
 
 

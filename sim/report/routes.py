@@ -1,26 +1,29 @@
 """The route map."""
 
-import math
 from itertools import cycle
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Ellipse, Patch, Polygon
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from digital_twin.messages import LOST
 from scenarios.mission import Mission
 from scenarios.sites import Hazard
+from sim.report.canvas import COLOURS
 from sim.report.labels import place_labels, shortened
 from sim.report.legs import draw_legs, legs_of
 from sim.report.story import Story
+from sim.report.threats import rings_of, threat_level
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
-_STROKES = [(colour, dashes) for dashes in ("-", "--", "-.") for colour in _COLOURS]
-_MARKERS = {"A": "^", "B": "o", "C": "v"}
+_STROKES = [(colour, dashes) for dashes in ("-", "--", "-.") for colour in COLOURS]
+MARKERS = {"A": "^", "B": "o", "C": "v"}
 _OUTCOMES = {"served": ("#222222", "#222222"), "unserved": ("white", "#D55E00"), "cancelled": ("white", "#999999")}
-_THREATS = {
+THREATS = {
     "no_fly": ("no-fly zone", "#D55E00"),
     "weather": ("weather", "#56B4E9"),
     "tower": ("tower", "#CC79A7"),
@@ -54,6 +57,7 @@ def draw_routes(axes: Axes, story: Story, mission: Mission) -> None:
     names = [(base.id, base.at[0], base.at[1]) for base in bases]
     names += [(story.label(name), target.trail[-1][0], target.trail[-1][1]) for name, target in targets]
     axes.figure.figure.draw_without_rendering()
+    _draw_field(axes, story, next(iter(mission.setting.uavs.values())).altitude)
     draw_legs(axes, legs, strokes)
     left_out = place_labels(axes, names, [(leg.start, leg.end) for leg in legs])
     notes = [f"… is {shortened(story.stem)}"] if story.stem and left_out < len(names) else []
@@ -87,37 +91,45 @@ def _draw_targets(axes: Axes, story: Story) -> list[Artist]:
         face, edge = _OUTCOMES.get(outcome, _OUTCOMES["unserved"])
         label = f"priority {priority}" + ("" if outcome == "served" else f", {outcome}")
         xs, ys = zip(*points, strict=True)
-        key += axes.plot(xs, ys, _MARKERS[priority], mfc=face, mec=edge, mew=1.3, ms=size, zorder=4, label=label)
+        key += axes.plot(xs, ys, MARKERS[priority], mfc=face, mec=edge, mew=1.3, ms=size, zorder=4, label=label)
     return [*key, *trails[:1]]
 
 
 def _draw_threats(axes: Axes, story: Story) -> list[Artist]:
     key: dict[str, Artist] = {}
     for name, hazard in story.hazards.items():
-        label, colour = _THREATS[hazard.kind]
+        label, colour = THREATS[hazard.kind]
         is_passing = name in story.passing
-        style = {"facecolor": (colour, 0.15), "edgecolor": (colour, 0.7), "linestyle": "--" if is_passing else "-"}
-        for shape in _shapes(hazard):
-            shape.update(style)
-            axes.add_patch(shape)
+        style = {
+            "facecolor": (colour, 0.15 if hazard.kind == "no_fly" else 0),
+            "edgecolor": (colour, 0.7),
+            "linestyle": "--" if is_passing else "-",
+        }
+        axes.add_patch(threat_patch(hazard)).update(style)
         label += ", for a time" if is_passing else ""
         key[label] = Patch(label=label)
         key[label].update(style)
     return list(key.values())
 
 
-def _shapes(hazard: Hazard) -> list[Patch]:
-    """A tower's lobes are drawn at two standard deviations."""
-    if hazard.kind == "no_fly":
-        from planners.paths.zones import outline
+def threat_patch(hazard: Hazard) -> PathPatch:
+    return PathPatch(Path.make_compound_path(*(Path(ring, closed=True) for ring in rings_of(hazard))))
 
-        return [Polygon(outline(hazard).exterior.coords)]
-    if hazard.kind != "tower":
-        return [Circle(hazard.centre, hazard.radius)]
-    shapes: list[Patch] = []
-    for lobe in hazard.lobes:
-        (sx, sy), covariance = lobe.sigma, lobe.correlation * lobe.sigma[0] * lobe.sigma[1]
-        mean, spread = (sx**2 + sy**2) / 2, math.hypot((sx**2 - sy**2) / 2, covariance)
-        angle = math.degrees(math.atan2(2 * covariance, sx**2 - sy**2) / 2)
-        shapes.append(Ellipse(lobe.centre, 4 * math.sqrt(mean + spread), 4 * math.sqrt(mean - spread), angle=angle))
-    return shapes
+
+def _draw_field(axes: Axes, story: Story, altitude: float) -> None:
+    """The summed level of all soft threats, whenever they were active."""
+    soft = [hazard for hazard in story.hazards.values() if hazard.kind != "no_fly"]
+    if soft:
+        (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+        levels = threat_level(
+            soft, altitude, *np.meshgrid(np.linspace(west, east, 400), np.linspace(south, north, 400))
+        )
+        shades = LinearSegmentedColormap.from_list("threat", [(0.45, 0.35, 0.2, 0.0), (0.45, 0.35, 0.2, 0.5)])
+        image = AxesImage(
+            axes, cmap=shades, norm=Normalize(0, levels.max() or 1), origin="lower", extent=(west, east, south, north)
+        )
+        image.set_data(levels)
+        axes.add_image(image).set_clip_path(axes.patch)
+        bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0.08, 0.025, 0.2)))
+        bar.set_label(f"threat at {1000 * altitude:,.0f} m", fontsize=8)
+        bar.ax.tick_params(labelsize=7)

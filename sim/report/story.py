@@ -11,6 +11,10 @@ from sim.log.reader import Log
 from sim.report.labels import shared_stem, shortened
 
 
+def title_of(log: Log) -> str:
+    return f"{log.scenario.name}: planner {log.header.planner}, seed {log.header.seed}"
+
+
 @dataclass
 class TargetStory:
     site: Site
@@ -46,8 +50,7 @@ class Story:
 
     @classmethod
     def of(cls, log: Log) -> "Story":
-        title = f"{log.scenario.name}: planner {log.header.planner}, seed {log.header.seed}"
-        story = cls(title, {name: [] for name in log.mission.setting.uavs})
+        story = cls(title_of(log), {name: [] for name in log.mission.setting.uavs})
         log.feed(story._follow)
         for target in story.targets.values():
             if target.site.moves:

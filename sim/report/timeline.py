@@ -7,10 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from digital_twin.messages import LOST
-from scenarios import times
+from sim.report.canvas import time_axis
 from sim.report.labels import shortened
 from sim.report.news import draw_news, rows_of
 from sim.report.story import Story
@@ -43,30 +42,29 @@ def draw_timeline(figure: Figure, story: Story, start: float | None) -> None:
     heights = [0.15 + 0.27 * len(news)] * bool(news) + [min(15, max(2, 0.4 + 0.5 * len(story.statuses)))]
     figure.set_figheight(1 + sum(heights))
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-    top, axes = panels[0], panels[-1]
+    legend = draw_news(panels[0], story, news, is_named=is_named) if news else []
+    panels[0].set_title(story.title, loc="left")
+    if legend := [*legend, *draw_activities(panels[-1], story, start)]:
+        figure.legend(handles=legend, loc="outside right upper", frameon=False, fontsize=9)
+    name_services(panels[-1], story)
+
+
+def draw_activities(axes: Axes, story: Story, start: float | None) -> list[Artist]:
+    """A row of bars for each UAV. Gives their legend."""
     rows = {name: row for row, name in enumerate(story.statuses)}
     shown: set[str] = set()
     for name, row in rows.items():
         for activity, spells in _spells(story, name).items():
             axes.broken_barh(spells, (row - _HEIGHT / 2, _HEIGHT), color=_COLOURS[activity], lw=0)
             shown.add(activity)
-    legend = draw_news(top, story, news, is_named=is_named) if news else []
-    legend += [Patch(color=colour, label=name) for name, colour in _COLOURS.items() if name in shown]
-    legend += _draw_marks(axes, story, rows)
-    end = story.span
-    axes.set(xlim=(0, end * 1.02), ylim=(len(rows) - 0.4, -0.8), xlabel="minutes" if start is None else "time of day")
     step = -(-len(rows) // _MOST_UAVS_NAMED) or 1
     axes.set_yticks(list(rows.values())[::step], [shortened(name) for name in rows][::step])
-    if start is not None:
-        spacing = next((minutes for minutes in (1, 5, 10, 15, 30, 60, 120, 360) if end / minutes <= 10), end // 8)
-        axes.xaxis.set_major_locator(MultipleLocator(spacing, -start % spacing))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: times.clock_text(minutes, start)))
-    top.set_title(story.title, loc="left")
-    axes.spines[["top", "right"]].set_visible(False)
-    if legend:
-        figure.legend(handles=legend, loc="outside right upper", frameon=False, fontsize=9)
-    if len(rows) <= _MOST_UAVS_NAMED and len(story.handovers) <= 300:
-        _name_services(axes, story, rows)
+    axes.set_ylim(len(rows) - 0.4, -0.8)
+    time_axis(axes, story.span, start)
+    return [
+        *(Patch(color=colour, label=name) for name, colour in _COLOURS.items() if name in shown),
+        *_draw_marks(axes, story, rows),
+    ]
 
 
 def _spells(story: Story, uav: str) -> dict[str, list[tuple[float, float]]]:
@@ -96,8 +94,11 @@ def _draw_marks(axes: Axes, story: Story, rows: dict[str, int]) -> list[Artist]:
     return [*legend, *outages[:1]]
 
 
-def _name_services(axes: Axes, story: Story, rows: dict[str, int]) -> None:
-    assert axes.figure is not None
+def name_services(axes: Axes, story: Story) -> None:
+    """Where there is room, once the figure is laid out."""
+    rows = {name: row for row, name in enumerate(story.statuses)}
+    if len(rows) > _MOST_UAVS_NAMED or len(story.handovers) > 300:
+        return
     axes.figure.figure.draw_without_rendering()
     reached: dict[str, float] = {}
     for visit in story.handovers:

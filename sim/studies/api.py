@@ -2,16 +2,17 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sim import run_folder
 from sim.api import PathLike
 from sim.studies import store
+from sim.studies.design import Design
 from sim.studies.grid import Grid, StudySource, read_study
-from sim.studies.jobs import Job
+from sim.studies.jobs import Job, Result
 from sim.studies.pool import cores, perform_locally
 
 if TYPE_CHECKING:
@@ -44,22 +45,31 @@ def study(
     grid, folder = read_study(source, allow_plugins=allow_plugins), None if out is None else Path(out)
     if keep_logs and folder is None:
         raise ValueError("logs can be kept only in a folder; give one as `out`")
-    return DataFrame(conduct(grid, folder, jobs, scheduler, keep_logs=keep_logs, report=report, progress=progress).results)
+    return DataFrame(
+        conduct(grid, folder, jobs, scheduler, keep_logs=keep_logs, report=report, progress=progress).results
+    )
 
 
 def conduct(
-    grid: Grid, folder: Path | None, count: int | None, scheduler: str | None, *, keep_logs: bool, report: bool, progress: Progress | None
+    grid: Grid,
+    folder: Path | None,
+    count: int | None,
+    scheduler: str | None,
+    *,
+    keep_logs: bool,
+    report: bool,
+    progress: Progress | None,
 ) -> "Tables":
     with store.opened(folder, grid.design) if folder else nullcontext() as journal:
         outcomes = store.read_outcomes(folder) if folder else {}
 
         def is_done(digest: str, seed: int) -> bool:
-            has_log = not (folder and keep_logs) or (folder / store.log_name(digest, seed)).exists()  # type: ignore[operator]
+            has_log = not (folder and keep_logs) or (folder / store.log_name(digest, seed)).exists()
             return (digest, seed) in outcomes and not outcomes[digest, seed].failed and has_log
 
         # Seed by seed, so that a study which is stopped has its arms paired.
         missing = [(digest, seed) for seed in grid.design.seeds for digest in grid.recipes if not is_done(digest, seed)]
-        total, said = len(grid.recipes) * len(grid.design.seeds), set()
+        total, said = len(grid.recipes) * len(grid.design.seeds), set[str]()
         tell = progress or (lambda done, total: None)
         tell(total - len(missing), total)
         waiting = (Job(grid.recipes[digest], seed, keep_logs, grid.seconds_a_run) for digest, seed in missing)
@@ -75,7 +85,7 @@ def conduct(
         return tabulate(grid.design, outcomes, folder, report=report)
 
 
-def _perform(jobs: Iterator[Job], count: int, scheduler: str | None) -> Any:
+def _perform(jobs: Iterator[Job], count: int, scheduler: str | None) -> Generator[Result, None, None]:
     if scheduler and count:
         from sim.studies.cluster import perform_on_cluster
 
@@ -83,13 +93,17 @@ def _perform(jobs: Iterator[Job], count: int, scheduler: str | None) -> Any:
     return perform_locally(jobs, max(1, count))
 
 
-def tabulate(design: store.Design, outcomes: store.Outcomes, folder: Path | None, *, report: bool) -> "Tables":
+def tabulate(design: Design, outcomes: store.Outcomes, folder: Path | None, *, report: bool) -> "Tables":
     from sim.studies.tables import Tables
 
     logs = frozenset(f"logs/{path.name}" for path in folder.glob("logs/*.jsonl")) if folder else frozenset()
     tables = Tables(design, outcomes, logs)
     if folder:
-        for name, rows in (("results", tables.results), ("comparison", tables.comparison()), ("timing", tables.timing())):
+        for name, rows in (
+            ("results", tables.results),
+            ("comparison", tables.comparison()),
+            ("timing", tables.timing()),
+        ):
             run_folder.write_whole(folder / f"{name}.csv", _as_csv(rows))
     if folder and report:
         from sim.studies.report import write_report

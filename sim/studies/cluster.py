@@ -1,7 +1,7 @@
 """Perform jobs on a Dask cluster."""
 
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from itertools import islice
 
 from scenarios import Fault, InputError
@@ -14,21 +14,26 @@ _SECONDS_TO_CONNECT = 10
 _AHEAD = 3
 
 
-def perform_on_cluster(jobs: Iterable[Job], address: str) -> Iterator[Result]:
+def perform_on_cluster(jobs: Iterable[Job], address: str) -> Generator[Result, None, None]:
     place = Place("--scheduler")
     try:
         from distributed import Client, as_completed
     except ImportError as error:
-        raise InputError(Fault(place, "Dask is not installed", "Install Skytwin's extra: pip install '.[cluster]'")) from error
+        raise InputError(
+            Fault(place, "Dask is not installed", "Install Skytwin's extra: pip install '.[cluster]'")
+        ) from error
     try:
         client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:
         cause = f"no Dask scheduler answers at {address} ({error})"
-        raise InputError(Fault(place, cause, "Start one with `dask scheduler`, and give the address that it prints.")) from error
+        raise InputError(
+            Fault(place, cause, "Start one with `dask scheduler`, and give the address that it prints.")
+        ) from error
     with client:
         if not client.nthreads():
             warnings.warn(f"The scheduler has no worker yet. Start some with: dask worker {address}", stacklevel=1)
-        waiting, finished, running, window = iter(jobs), as_completed(loop=client.loop), {}, 0
+        waiting, finished, window = iter(jobs), as_completed(loop=client.loop), 0
+        running: dict[object, Job] = {}
         while True:
             # Workers may join at any time.
             window = _AHEAD * max(1, sum(client.nthreads().values())) if len(running) <= window // 2 else window

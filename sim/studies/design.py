@@ -8,7 +8,7 @@ Cell = str | float
 
 
 class Arm(Struct, frozen=True):
-    """One setting of all the varied keys. Runs are stored under `digest`, which covers all that decides their result."""
+    """One setting of all the varied keys. Runs are stored under `digest`, a hash of all that decides them."""
 
     scenario: str
     cells: dict[str, Cell]

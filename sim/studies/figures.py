@@ -6,12 +6,10 @@ from itertools import cycle
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sim.log.units import with_unit
-from sim.report.canvas import new_figure
+from sim.log.glossary import with_unit
+from sim.report.canvas import COLOURS, new_figure
 from sim.studies.tables import Tables
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _MARKERS = "os^Dv"
 _MOST_LINES, _MOST_BOXES = 14, 40
 
@@ -27,7 +25,9 @@ def figures(tables: Tables, ranked: list[int]) -> Iterator[tuple[str, Figure]]:
         handles, labels = figure.axes[0].get_legend_handles_labels()
         if len(handles) > 1:
             others = ", ".join(other for other in tables.design.keys if other != key)
-            figure.legend(handles, labels, title=others, loc="outside upper center", ncols=min(5, len(handles)), frameon=False)
+            figure.legend(
+                handles, labels, title=others, loc="outside upper center", ncols=min(5, len(handles)), frameon=False
+            )
         yield f"Response to {key}", figure
     boxed = ranked[:_MOST_BOXES]
     figure = new_figure(3.2 * len(shown) + 2.2, 1.1 + 0.3 * len(boxed))
@@ -44,11 +44,14 @@ def draw_response(axes: Axes, tables: Tables, arms: list[int], key: str, metric:
         labels, found = tables.design.arms[number].labels, tables.findings[metric][number].estimate
         name = ", ".join(label for other, label in labels.items() if other != key)
         lines.setdefault(name, []).append((places[labels[key]], found.mean, found.low, found.high))
-    for (name, points), colour, marker in zip(list(lines.items())[:_MOST_LINES], cycle(_COLOURS), cycle(_MARKERS)):
+    for (name, points), colour, marker in zip(list(lines.items())[:_MOST_LINES], cycle(COLOURS), cycle(_MARKERS)):
         xs, means, lows, highs = zip(*sorted(points), strict=True)
         axes.plot(xs, means, color=colour, marker=marker, markersize=4, label=f" {name}")
         axes.fill_between(xs, lows, highs, color=colour, alpha=0.13, linewidth=0)
-    axes.set(xlabel=key + f" (the first {_MOST_LINES} of {len(lines)} lines)" * (len(lines) > _MOST_LINES), ylabel=with_unit(metric))
+    axes.set(
+        xlabel=key + f" (the first {_MOST_LINES} of {len(lines)} lines)" * (len(lines) > _MOST_LINES),
+        ylabel=with_unit(metric),
+    )
     span = max(places.values()) - min(places.values())
     ticks: dict[str, float] = {}
     for label, place in sorted(places.items(), key=lambda pair: pair[1]):
@@ -63,8 +66,8 @@ def draw_boxes(axes: Axes, tables: Tables, arms: list[int], metric: str) -> None
         orientation="horizontal",
         patch_artist=True,
         widths=0.6,
-        boxprops={"facecolor": "#CFE3F0", "edgecolor": _COLOURS[0]},
-        medianprops={"color": _COLOURS[1], "linewidth": 1.6},
+        boxprops={"facecolor": "#CFE3F0", "edgecolor": COLOURS[0]},
+        medianprops={"color": COLOURS[-1], "linewidth": 1.6},
         flierprops={"markersize": 3},
     )
     axes.set_yticks(range(1, len(arms) + 1), [tables.design.arms[number].name[:48] for number in arms])

@@ -63,16 +63,25 @@ def read_study(source: StudySource, *, allow_plugins: bool) -> Grid:
         metric = study.metric or scenario.objectives[0]
         cells = {key: _cell(scenario, key, label, document["vary"][key]) for key, label in labels.items()}
         digest = _add_recipe(grid, scenario, plugin)
-        reference = _add_recipe(grid, _for_hindsight(scenario, metric), None, hindsight=True) if study.hindsight else None
+        reference = (
+            _add_recipe(grid, _for_hindsight(scenario, metric), None, hindsight=True) if study.hindsight else None
+        )
         compared = numbers[name, *(labels | baseline).values()]
         arms.append(Arm(name, cells, labels, metric, digest, reference, compared, _command(path, changes, scenario)))
     if faults:
         raise InputError(*faults)
-    return Grid(_design(study, arms, _axes(arms, list(options))), grid.recipes, grid.seconds_a_run, list(dict.fromkeys(grid.warnings)))
+    return Grid(
+        _design(study, arms, _axes(arms, list(options))),
+        grid.recipes,
+        grid.seconds_a_run,
+        list(dict.fromkeys(grid.warnings)),
+    )
 
 
 def _design(study: StudyFile, arms: list[Arm], axes: dict[str, dict[str, float]]) -> Design:
-    return Design(FORMAT, skytwin_version(), study.name, "".join(study.description), study.seeds, list(study.vary), axes, arms)
+    return Design(
+        FORMAT, skytwin_version(), study.name, "".join(study.description), study.seeds, list(study.vary), axes, arms
+    )
 
 
 def _document(source: StudySource) -> tuple[Section, Path]:
@@ -93,7 +102,13 @@ def _document(source: StudySource) -> tuple[Section, Path]:
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {str(key): _plain(child) for key, child in value.items()}
-    return [_plain(child) for child in value] if isinstance(value, list | tuple) else "".join(value) if isinstance(value, str) else value
+    return (
+        [_plain(child) for child in value]
+        if isinstance(value, list | tuple)
+        else "".join(value)
+        if isinstance(value, str)
+        else value
+    )
 
 
 def _written(value: Any) -> str:
@@ -102,7 +117,9 @@ def _written(value: Any) -> str:
         return "{" + ", ".join(f"{key}: {_written(child)}" for key, child in value.items()) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(map(_written, value)) + "]"
-    is_bare = isinstance(value, str) and value not in ("null", "~") and all(c.isalnum() or c in " ./%+-_" for c in value)
+    is_bare = (
+        isinstance(value, str) and value not in ("null", "~") and all(c.isalnum() or c in " ./%+-_" for c in value)
+    )
     return "".join(value) if is_bare and value and value[0] != "%" else json.dumps(_plain(value), ensure_ascii=False)
 
 
@@ -118,14 +135,17 @@ def _options(key: str, document: Section) -> dict[str, Any]:
         raise InputError(Fault(place, f"vary.{key} has no list of values", "Write [a, b], or {name: value, ...}."))
     options = dict(values) if isinstance(values, dict) else {_label(value): value for value in values}
     if len(options) < len(values):
-        raise InputError(Fault(place, f"vary.{key} lists a value twice", "List each once, or name them: {one: 0, two: 0}."))
+        raise InputError(
+            Fault(place, f"vary.{key} lists a value twice", "List each once, or name them: {one: 0, two: 0}.")
+        )
     return options
 
 
 def _check_size(study: StudyFile, options: Options, document: Section) -> None:
     arms = len(study.scenario) * math.prod(map(len, options.values()))
-    if arms > MOST_ARMS or arms * len(study.seeds) > MOST_RUNS:
-        cause = f"the study has {arms:,} arms and {arms * len(study.seeds):,} runs; the most are {MOST_ARMS:,} and {MOST_RUNS:,}"
+    runs = arms * len(study.seeds)
+    if arms > MOST_ARMS or runs > MOST_RUNS:
+        cause = f"the study has {arms:,} arms and {runs:,} runs; the most are {MOST_ARMS:,} and {MOST_RUNS:,}"
         raise InputError(Fault(documents.follow(document, ["vary"])[1], cause, "Vary less, or split it."))
     if len(set(study.scenario)) < len(study.scenario):
         raise InputError(Fault(document.places["scenario"], "a scenario is listed twice", "List each once."))
@@ -141,9 +161,17 @@ def _baseline(study: StudyFile, options: Options, document: Section) -> dict[str
         if key not in options:
             raise InputError(Fault(place, f"the baseline sets `{key}`, which is not varied", suggest(key, options)))
         amount, folded = measure(value), _label(value).casefold()
-        same = [label for label in options[key] if label.casefold() == folded or (amount and (measure(label) or [None])[0] == amount[0])]
+        same = [
+            label
+            for label in options[key]
+            if label.casefold() == folded or (amount and (measure(label) or [None])[0] == amount[0])
+        ]
         if not same:
-            raise InputError(Fault(place, f"'{_label(value)}' is not among the values of `{key}`", suggest(_label(value), options[key])))
+            raise InputError(
+                Fault(
+                    place, f"'{_label(value)}' is not among the values of `{key}`", suggest(_label(value), options[key])
+                )
+            )
         chosen[key] = same[0]
     return chosen
 
@@ -152,7 +180,10 @@ def _find_scenario(name: str, folder: Path, document: Section) -> str:
     if (folder / name).is_file():
         return str(folder / name)
     if name not in bundled():
-        place, cause = documents.follow(document, ["scenario"])[1], f"there is no file {folder / name}, or bundled scenario '{name}'"
+        place, cause = (
+            documents.follow(document, ["scenario"])[1],
+            f"there is no file {folder / name}, or bundled scenario '{name}'",
+        )
         raise InputError(Fault(place, cause, f"Paths are relative to the study's folder. {suggest(name, bundled())}"))
     return name
 
@@ -165,7 +196,13 @@ def _load_arm(
     name, plugin = scenario.planner.name, None
     if registry.is_file(name):
         if not allow_plugins:
-            raise InputError(scenario.fault(["planner", "name"], "a study cannot run code by itself", f"If you trust {name}, pass --allow-plugins."))
+            raise InputError(
+                scenario.fault(
+                    ["planner", "name"],
+                    "a study cannot run code by itself",
+                    f"If you trust {name}, pass --allow-plugins.",
+                )
+            )
         home = folder if changes.keys() & {"planner", "planner.name"} else Path(path).parent
         written = documents.follow(scenario._origin.document, ["planner", "name"])[1]
         scenario._origin.document["planner"] = documents.adopt(
@@ -205,13 +242,21 @@ def _cell(scenario: Scenario, key: str, label: str, listed: Any) -> Cell:
     node: Any = scenario
     for step in key.split("."):
         if isinstance(node, list):
-            node = next((entry for n, entry in enumerate(node) if step in ("*", str(n), getattr(entry, "id", None))), None)
+            node = next(
+                (entry for n, entry in enumerate(node) if step in ("*", str(n), getattr(entry, "id", None))), None
+            )
         else:
             node = node.get(step) if isinstance(node, dict) else getattr(node, step, None)
     amount = measure(label)
     if isinstance(listed, dict) or amount is None:
         return label
-    return node if isinstance(node, int | float) and not isinstance(node, bool) else amount[0] if amount[1] is None else label
+    return (
+        node
+        if isinstance(node, int | float) and not isinstance(node, bool)
+        else amount[0]
+        if amount[1] is None
+        else label
+    )
 
 
 def _axes(arms: list[Arm], keys: list[str]) -> dict[str, dict[str, float]]:

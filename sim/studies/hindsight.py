@@ -23,22 +23,33 @@ from sim.staffing import divide_fleet
 
 
 class Foresight(Mirror):
-    """If it `waits`, it plans for each target as its last change leaves it, and keeps clear of what is to fail or close."""
+    """If it `waits`, it plans for each target as its last change leaves it, and shuns what will fail or close."""
 
     def __init__(self, mission: Mission, *, waits: bool) -> None:
         self._mission, self._waits = mission, waits
         script = sorted(mission.scenario.events, key=lambda event: event.time)
-        self._script = {target.site.id: [e for e in script if e.target == target.site.id] for target in mission.targets} if script else {}
+        self._script = (
+            {target.site.id: [e for e in script if e.target == target.site.id] for target in mission.targets}
+            if script
+            else {}
+        )
         self._failures = mission.sampled_failures()
         for event in (event for event in script if event.uav):
             self._failures[str(event.uav)] = min(event.time, self._failures.get(str(event.uav), event.time))
         sites = [target.site for target in mission.targets if target.site.appeared <= mission.setting.horizon]
         wanted = [site for site in sites if not self._is_cancelled(site, float("inf") if waits else site.appeared)]
-        super().__init__(Briefing(mission.setting, tuple(self._foreseen(site, -1.0) for site in sites), tuple(mission.briefed_hazards)))
+        super().__init__(
+            Briefing(
+                mission.setting, tuple(self._foreseen(site, -1.0) for site in sites), tuple(mission.briefed_hazards)
+            )
+        )
         self._open = {site.id: {} for site in wanted}
 
     def _is_cancelled(self, site: Site, by: float) -> bool:
-        return any(event.cancel and event.time <= min(by, self._mission.setting.horizon) for event in self._script.get(site.id, ()))
+        return any(
+            event.cancel and event.time <= min(by, self._mission.setting.horizon)
+            for event in self._script.get(site.id, ())
+        )
 
     def _foreseen(self, site: Site, now: float) -> Site:
         weights = self._mission.setting.weights
@@ -46,12 +57,20 @@ class Foresight(Mirror):
             change = event.set
             if change is None or site.region or not now < event.time <= self._mission.setting.horizon:
                 continue
-            keys: dict[str, Any] = {"priority": max(site.priority, change.priority or site.priority, key=weights.__getitem__)}
+            keys: dict[str, Any] = {
+                "priority": max(site.priority, change.priority or site.priority, key=weights.__getitem__)
+            }
             if self._waits and (change.at or change.velocity or change.window or change.demand is not None):
                 time = max(event.time, site.appeared)
                 at = site.position(time) if change.at is None else self._mission.chart.point(change.at)
                 drift = site.drift if change.velocity is None else drift_of(change.velocity)
-                keys |= {"appeared": time, "since": time, "at": at, "drift": drift, "window": change.window or site.window}
+                keys |= {
+                    "appeared": time,
+                    "since": time,
+                    "at": at,
+                    "drift": drift,
+                    "window": change.window or site.window,
+                }
                 keys["demand"] = site.demand if change.demand is None else change.demand
             site = structs.replace(site, **keys)
         return site
@@ -65,7 +84,11 @@ class Foresight(Mirror):
         if not self._waits:
             return situation
         coming: list[Hazard] = [threat.hazard for threat in self._mission.threats if situation.time < threat.starts]
-        return replace(situation, uavs=[self._until_failure(state) for state in situation.uavs], hazards=[*situation.hazards, *coming])
+        return replace(
+            situation,
+            uavs=[self._until_failure(state) for state in situation.uavs],
+            hazards=[*situation.hazards, *coming],
+        )
 
     def _until_failure(self, state: UavState) -> UavState:
         """One sortie at a time, which ends before the UAV fails."""
@@ -73,7 +96,9 @@ class Foresight(Mirror):
         if fails > self._mission.setting.horizon or fails == float("inf"):
             return state
         endurance = min(state.uav.endurance, max(0.0, fails - state.ready) + (0.0 if state.base else state.aloft))
-        return replace(state, uav=replace(state.uav, endurance=endurance, sorties=min(state.uav.sorties, state.sorties + 1)))
+        return replace(
+            state, uav=replace(state.uav, endurance=endurance, sorties=min(state.uav.sorties, state.sorties + 1))
+        )
 
 
 def fly_with_hindsight(scenario: Scenario, log: BinaryIO | None = None) -> dict[str, Any]:
@@ -90,7 +115,10 @@ def fly_with_hindsight(scenario: Scenario, log: BinaryIO | None = None) -> dict[
             raise flown.planner_failure
         flights.append((flown.summary, lines))
     skips = allows_skipping([goal])
-    summary, lines = min(flights, key=lambda f: (0 if skips else f[0]["metrics"]["unserved_weight"], cost_of(goal, f[0]["metrics"][goal])))
+    summary, lines = min(
+        flights,
+        key=lambda f: (0 if skips else f[0]["metrics"]["unserved_weight"], cost_of(goal, f[0]["metrics"][goal])),
+    )
     if log and lines:
         log.write(lines.getvalue())
     return summary

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import islice
@@ -99,12 +99,14 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def perform_locally(jobs: Iterable[Job], count: int) -> Iterator[Result]:
+def perform_locally(jobs: Iterable[Job], count: int) -> Generator[Result, None, None]:
     """Results come as they are ready."""
     workers, waiting = [Worker() for _ in range(count)], iter(jobs)
     with ThreadPoolExecutor(count) as threads:
         try:
-            busy: dict[Future[Result], Worker] = {threads.submit(w.perform, job): w for w, job in zip(workers, waiting, strict=False)}
+            busy: dict[Future[Result], Worker] = {
+                threads.submit(w.perform, job): w for w, job in zip(workers, waiting, strict=False)
+            }
             while busy:
                 for future in wait(busy, timeout=1, return_when=FIRST_COMPLETED).done:
                     worker = busy.pop(future)

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
-from sim.log.units import with_unit
+from sim.log.glossary import with_unit
 from sim.run_folder import write_whole
 from sim.studies.statistics import Estimate
 from sim.studies.tables import Tables
@@ -17,7 +17,15 @@ _MOST_CAUSES = 20
 def shown(found: Estimate, sign: str = "") -> str:
     if math.isnan(found.mean):
         return ""
-    digits = 0 if abs(found.mean) >= 100 else 1 if abs(found.mean) >= 10 else 2 if abs(found.mean) >= 0.1 or not found.mean else 3
+    digits = (
+        0
+        if abs(found.mean) >= 100
+        else 1
+        if abs(found.mean) >= 10
+        else 2
+        if abs(found.mean) >= 0.1 or not found.mean
+        else 3
+    )
     margin = f" ± {found.high - found.mean:,.{digits}f}" if found.high - found.mean > 1e-9 else ""
     return f"{found.mean:{sign},.{digits}f}{margin}"
 
@@ -57,9 +65,14 @@ def write_report(tables: Tables, folder: Path) -> None:
         for number, (scenario, ranked) in enumerate(tables.ranking().items(), 1):
             pictures = []
             for title, figure in figures(tables, ranked):
-                path = folder / "figures" / f"{number}-{re.sub(r'[^0-9A-Za-z]+', '-', title).strip('-').lower()[:80]}.png"
+                path = (
+                    folder / "figures" / f"{number}-{re.sub(r'[^0-9A-Za-z]+', '-', title).strip('-').lower()[:80]}.png"
+                )
                 figure.savefig(path)
                 pictures.append((title, base64.b64encode(path.read_bytes()).decode()))
             header, rows = ranking_table(tables, ranked)
             sections.append({"scenario": scenario, "header": header, "rows": rows, "pictures": pictures})
-    write_whole(folder / "report.html", render("study.html", tables=tables, design=tables.design, sections=sections, causes=causes(tables)))
+    write_whole(
+        folder / "report.html",
+        render("study.html", tables=tables, design=tables.design, sections=sections, causes=causes(tables)),
+    )

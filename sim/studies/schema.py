@@ -30,10 +30,12 @@ class StudyFile(Model):
     format: int = key("The version of this format.", FORMAT)
     name: v.Name = key("Its name. Default: the file's.", "study")
     description: str = key("One line on what it asks.", "")
-    scenario: Annotated[list[v.Name], BeforeValidator(lambda value: value if isinstance(value, list) else [value])] = key(
-        "A bundled scenario, or a path from the study's folder, or a list of them.", min_length=1
+    scenario: Annotated[list[v.Name], BeforeValidator(lambda value: value if isinstance(value, list) else [value])] = (
+        key("A bundled scenario, or a path from the study's folder, or a list of them.", min_length=1)
     )
-    seeds: Annotated[list[int], BeforeValidator(_seeds)] = key("How many, from 0, or a list.", list(range(30)), min_length=1)
+    seeds: Annotated[list[int], BeforeValidator(_seeds)] = key(
+        "How many, from 0, or a list. Default: 30.", list(range(30)), min_length=1
+    )
     set: dict[str, Any] = key("Scenario keys to change in every run, as `--set` takes them.", {})
     vary: dict[str, Any] = key("For each scenario key, a list of values, or a mapping of names to values.", {})
     baseline: dict[str, Any] = key("The values that arms are compared with. Default: the first planner or value.", {})

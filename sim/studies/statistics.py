@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 LEVEL = 0.05
+_MOST_ENUMERATED = 13
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,11 @@ class Paired:
 def estimate(values: ArrayLike) -> Estimate:
     sample = np.asarray(values, float)
     mean = float(sample.mean()) if len(sample) else math.nan
-    margin = stats.t.ppf(1 - LEVEL / 2, len(sample) - 1) * sample.std(ddof=1) / math.sqrt(len(sample)) if len(sample) > 1 else math.nan
+    margin = (
+        stats.t.ppf(1 - LEVEL / 2, len(sample) - 1) * sample.std(ddof=1) / math.sqrt(len(sample))
+        if len(sample) > 1
+        else math.nan
+    )
     return Estimate(mean, mean - float(margin), mean + float(margin))
 
 
@@ -47,7 +52,17 @@ def compare(values: ArrayLike, baseline: ArrayLike) -> Paired:
         return Paired(len(mine), estimate(differences), 1.0, 0.0, len(mine) > 0)
     ranks = stats.rankdata(np.abs(unequal))
     effect = float(ranks @ np.sign(unequal) / ranks.sum())
-    return Paired(len(mine), estimate(differences), float(stats.wilcoxon(unequal).pvalue), effect, False)
+    return Paired(len(mine), estimate(differences), _wilcoxon(unequal, ranks), effect, False)
+
+
+def _wilcoxon(differences: NDArray[np.float64], ranks: NDArray[np.float64]) -> float:
+    """SciPy's p-value. For a few tied ranks it takes a second to try every choice of signs, so they are summed here."""
+    if len(ranks) > _MOST_ENUMERATED or len(set(ranks)) == len(ranks):
+        return float(stats.wilcoxon(differences).pvalue)
+    sums = np.zeros(1)
+    for rank in ranks:
+        sums = np.concatenate([sums + rank, sums - rank])
+    return float(np.mean(np.abs(sums) >= abs(ranks @ np.sign(differences))))
 
 
 def holm(ps: Sequence[float]) -> list[float]:

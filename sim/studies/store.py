@@ -40,7 +40,9 @@ def read_design(folder: Path) -> Design:
             raise InputError(Fault(Place(str(path)), cause, "Upgrade Skytwin."))
         design = msgspec.json.decode(path.read_bytes(), type=Design)
     except (msgspec.DecodeError, UnicodeDecodeError) as error:
-        raise InputError(Fault(Place(str(path)), f"it is damaged ({error})", "Remove it, and run the study again.")) from error
+        raise InputError(
+            Fault(Place(str(path)), f"it is damaged ({error})", "Remove it, and run the study again.")
+        ) from error
     return design
 
 
@@ -51,7 +53,10 @@ def read_outcomes(folder: Path) -> Outcomes:
         try:
             outcome = msgspec.json.decode(line, type=Outcome)
         except (msgspec.DecodeError, UnicodeDecodeError) as error:
-            warnings.warn(str(Fault(Place(str(path), number), f"this line is damaged ({error})", "Its run counts as not done.")), stacklevel=1)
+            warnings.warn(
+                str(Fault(Place(str(path), number), f"this line is damaged ({error})", "Its run counts as not done.")),
+                stacklevel=1,
+            )
         else:
             outcomes[outcome.digest, outcome.seed] = outcome
     return outcomes
@@ -76,14 +81,18 @@ def opened(folder: Path, design: Design) -> Iterator[Journal]:
 
     has_results = any((folder / name).exists() for name in (LOG_NAME, *_DERIVED))
     if has_results and not (folder / JOURNAL_NAME).exists():
-        raise InputError(Fault(Place(str(folder)), "it holds results that are not a study's", "Choose another with --out."))
+        raise InputError(
+            Fault(Place(str(folder)), "it holds results that are not a study's", "Choose another with --out.")
+        )
     if (folder / DESIGN_NAME).exists():
         read_design(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(folder / ".lock").acquire(timeout=0)
     except Timeout as error:
-        raise InputError(Fault(Place(str(folder)), "a study is running in it", "Wait for that, or choose another.")) from error
+        raise InputError(
+            Fault(Place(str(folder)), "a study is running in it", "Wait for that, or choose another.")
+        ) from error
     except OSError as error:
         cause = f"the folder cannot be used ({error.strerror})"
         raise InputError(Fault(Place(str(folder)), cause, "Choose another with --out.")) from error

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from planners.objectives import allows_skipping, cost_of
 from sim.studies.design import Arm, Design
 from sim.studies.schema import METRICS
 from sim.studies.statistics import LEVEL, Estimate, Paired, compare, estimate, holm, seeds_needed
@@ -50,7 +49,9 @@ class Tables:
         outcome = self._outcomes.get((arm.digest, seed))
         status, cause = ("failed" if outcome.failed else "ok", outcome.failed or "") if outcome else ("not run", "")
         metrics = outcome.metrics if outcome else {}
-        row = {"scenario": arm.scenario, **arm.cells, "seed": seed, "status": status} | {name: metrics.get(name) for name in METRICS}
+        row = {"scenario": arm.scenario, **arm.cells, "seed": seed, "status": status} | {
+            name: metrics.get(name) for name in METRICS
+        }
         if arm.reference:
             best = self._outcomes.get((arm.reference, seed))
             row |= dict.fromkeys(_REGRETS)
@@ -58,7 +59,10 @@ class Tables:
                 cause = cause or f"its hindsight run failed: {best.failed}"
             elif best and metrics:
                 sign = -1 if arm.metric in _MORE_IS_BETTER else 1
-                regrets = (sign * (metrics[arm.metric] - best.metrics[arm.metric]), metrics["unserved_weight"] - best.metrics["unserved_weight"])
+                regrets = (
+                    sign * (metrics[arm.metric] - best.metrics[arm.metric]),
+                    metrics["unserved_weight"] - best.metrics["unserved_weight"],
+                )
                 row |= dict(zip(_REGRETS, (best.metrics[arm.metric], *regrets), strict=True))
         log = {"log": name if (name := log_name(arm.digest, seed)) in self._logs else ""} if self._logs else {}
         return row | {"cause": cause, **log, "command": f"{arm.command} --seed {seed}"}
@@ -73,7 +77,7 @@ class Tables:
     def findings(self) -> dict[str, list[Finding]]:
         """By metric and arm. Holm's correction spans all the comparisons of one metric."""
         pairs = {metric: [self._pair(number, metric) for number in range(len(self.by_arm))] for metric in self.metrics}
-        found = {}
+        found: dict[str, list[Finding]] = {}
         for metric, paired in pairs.items():
             adjusted = iter(holm([each.p for each in paired if each]))
             found[metric] = []
@@ -111,14 +115,25 @@ class Tables:
         for number, arm in enumerate(self.design.arms):
             for metric in dict.fromkeys(["unserved_weight", arm.metric, *self.metrics]):
                 found, paired = self.findings[metric][number], self.findings[metric][number].paired
-                row = {"scenario": arm.scenario, **arm.cells, "metric": metric, "runs": found.count, "failed": self.failures(number)}
+                row = {
+                    "scenario": arm.scenario,
+                    **arm.cells,
+                    "metric": metric,
+                    "runs": found.count,
+                    "failed": self.failures(number),
+                }
                 row |= {"mean": found.estimate.mean, "ci_low": found.estimate.low, "ci_high": found.estimate.high}
                 row["unserved_weight"] = self.findings["unserved_weight"][number].estimate.mean
                 tested = [math.nan] * 7
                 if paired:
                     tested = [paired.pairs, *vars(paired.difference).values(), paired.p, found.p_holm, paired.effect]
                 names = ("pairs", "difference", "difference_low", "difference_high", "p", "p_holm", "effect_size")
-                rows.append(row | {"baseline": self.design.arms[arm.baseline].name} | dict(zip(names, tested, strict=True)) | {"verdict": found.verdict})
+                rows.append(
+                    row
+                    | {"baseline": self.design.arms[arm.baseline].name}
+                    | dict(zip(names, tested, strict=True))
+                    | {"verdict": found.verdict}
+                )
         return rows
 
     def ranking(self) -> dict[str, list[int]]:
@@ -148,4 +163,6 @@ class Tables:
         if not self.comparisons or len(self.design.seeds) >= self.seeds_needed:
             return ""
         tests = f"{self.comparisons} comparison{'s' * (self.comparisons > 1)}"
-        return f"Too few seeds to tell: with {tests}, no difference can pass the test in fewer than {self.seeds_needed}."
+        return (
+            f"Too few seeds to tell: with {tests}, no difference can pass the test in fewer than {self.seeds_needed}."
+        )

@@ -6,7 +6,7 @@ import pytest
 
 import scenarios
 from scenarios import InputError
-from tests.support.missions import mission
+from tests.support.missions import mission, target
 
 BOX = [[0, 0], [10, 20]]
 

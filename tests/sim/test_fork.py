@@ -31,8 +31,16 @@ def test_a_fork_with_no_change_equals_the_run(fly, seed):
 def test_any_fork_keeps_the_past_and_can_be_forked_again(fly, seed):
     rng, run = random.Random(seed), fly(changing_scenario(seed))
     time = events(run)[-1]["t"] * rng.uniform(0.1, 0.6)
-    link = {"delay": rng.choice([0, 6]), "loss": rng.choice([0, 0.3]), "period": rng.choice([None, 4]), "predict": seed % 3 > 0}
-    overrides = {"twin": link, "replan": {"mode": rng.choice(["full", "insert", "none"]), "every": rng.choice([None, 9])}}
+    link = {
+        "delay": rng.choice([0, 6]),
+        "loss": rng.choice([0, 0.3]),
+        "period": rng.choice([None, 4]),
+        "predict": seed % 3 > 0,
+    }
+    overrides = {
+        "twin": link,
+        "replan": {"mode": rng.choice(["full", "insert", "none"]), "every": rng.choice([None, 9])},
+    }
     fork = forked(run, time, planner=rng.choice([None, "greedy"]), overrides=overrides)
     assert before(fork, time) == before(run, time)
     ended = events(fork)[-1]["t"]
@@ -42,7 +50,10 @@ def test_any_fork_keeps_the_past_and_can_be_forked_again(fly, seed):
 
 def test_news_after_the_fork_takes_the_new_delay(fly):
     run = fly(TWO_CALLS)
-    assert (starts(run), starts(forked(run, 50, overrides={"twin.delay": 1}))) == ({"a": 19, "b": 114}, {"a": 19, "b": 111})
+    assert (starts(run), starts(forked(run, 50, overrides={"twin.delay": 1}))) == (
+        {"a": 19, "b": 114},
+        {"a": 19, "b": 111},
+    )
 
 
 def test_a_new_way_of_planning_takes_over_at_once(fly):
@@ -80,5 +91,7 @@ def test_a_log_that_flies_differently_is_refused(fly):
 
 
 def test_the_command_shows_both_outcomes(fly):
-    result = skytwin("fork", fly(TWO_CALLS).log, "--at", 50, "--event", "{time: 60, target: b, cancel: true}", "--no-report")
+    result = skytwin(
+        "fork", fly(TWO_CALLS).log, "--at", 50, "--event", "{time: 60, target: b, cancel: true}", "--no-report"
+    )
     assert "served 2 1 -1" in " ".join(result.stdout.split())

@@ -3,6 +3,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from sim.studies.design import Arm, Design, Outcome
 from sim.studies.statistics import compare, estimate, holm, seeds_needed
@@ -14,7 +15,9 @@ def tables_of(**arms):
     listed = [Arm("s", {"arm": name}, {"arm": name}, "distance", name, None, 0, "") for name in arms]
     seeds = list(range(len(next(iter(arms.values())))))
     outcomes = {
-        (name, seed): Outcome(name, seed, metrics={"unserved_weight": 0} | row) if row else Outcome(name, seed, failed="x")
+        (name, seed): Outcome(name, seed, metrics={"unserved_weight": 0} | row)
+        if row
+        else Outcome(name, seed, failed="x")
         for name, rows in arms.items()
         for seed, row in enumerate(rows)
     }
@@ -35,6 +38,13 @@ def test_wilcoxons_p_and_the_effect_agree_with_enumeration():
     assert paired.effect == pytest.approx((27 - 9) / 36)
 
 
+@pytest.mark.parametrize(
+    "differences", [[1, 1, -2, 3, 3, 3, 4], [2, 2, 2, 2, 2], [1, -1, 5, -5], [-1, -1, -4, 2, -4, -7]]
+)
+def test_tied_ranks_give_scipys_p(differences):
+    assert compare(differences, np.zeros(len(differences))).p == pytest.approx(stats.wilcoxon(differences).pvalue)
+
+
 def test_holms_correction():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
@@ -53,7 +63,11 @@ def test_an_arm_cannot_win_by_giving_up_or_by_failing():
         brittle=[None] + [{"distance": n} for n in range(11)],
     )
     assert tables.ranking() == {"s": [0, 1, 2]}
-    assert [each.verdict for each in tables.findings["distance"]] == ["baseline", "better, but serves less", "better, but fails more"]
+    assert [each.verdict for each in tables.findings["distance"]] == [
+        "baseline",
+        "better, but serves less",
+        "better, but fails more",
+    ]
     assert {row["unserved_weight"] for row in tables.comparison() if row["arm"] == "idle"} == {3}
 
 

@@ -15,7 +15,11 @@ from sim.studies.statistics import estimate
 from tests.support.missions import mission, skytwin, target
 
 CALLS = {"generate": {"rate": "12/h", "area": [[-5, -5], [5, 5]]}, "service": 1}
-STUDY = {"scenario": "small.yaml", "seeds": 3, "vary": {"planner.name": ["greedy", "mine.py:Mine"], "twin.delay": [0, "90 s"]}}
+STUDY = {
+    "scenario": "small.yaml",
+    "seeds": 3,
+    "vary": {"planner.name": ["greedy", "mine.py:Mine"], "twin.delay": [0, "90 s"]},
+}
 PLUGIN = """
 import os, time
 
@@ -66,7 +70,10 @@ def test_a_study_writes_its_results_and_each_row_can_be_run_again():
         assert sim.replay(Path("out", row["log"])).summary == again
     logs = [sim.replay(Path("out", row["log"])).scenario.targets for row in rows()]
     assert logs[0] == logs[3] == logs[9] != logs[1]
-    assert [row["baseline"] for row in rows(name="comparison") if row["metric"] == "distance"] == ["greedy, 0", "greedy, 90 s"] * 2
+    assert [row["baseline"] for row in rows(name="comparison") if row["metric"] == "distance"] == [
+        "greedy, 0",
+        "greedy, 90 s",
+    ] * 2
     assert Path("out/report.html").read_text().count("<img") == len(list(Path("out/figures").iterdir())) == 2
 
 
@@ -74,7 +81,9 @@ def test_rows_are_the_same_on_one_worker_on_two_on_dask_and_after_a_kill(tmp_pat
     write(STUDY | {"vary": STUDY["vary"] | {"planner.name": ["mine.py:Mine"]}, "set": {"planner.trouble": "dawdles"}})
     expected = sim.study("study.yaml", jobs=1, allow_plugins=True, out="one")
     assert len(expected) == 6 and set(expected["status"]) == {"ok"}
-    with subprocess.Popen([*SKYTWIN, "study", "study.yaml", "--allow-plugins", "--out", "two", "--jobs", "2"]) as process:
+    with subprocess.Popen(
+        [*SKYTWIN, "study", "study.yaml", "--allow-plugins", "--out", "two", "--jobs", "2"]
+    ) as process:
         while not (Path("two/runs.jsonl").exists() and Path("two/runs.jsonl").stat().st_size):
             assert process.poll() is None
             time.sleep(0.01)
@@ -86,7 +95,10 @@ def test_rows_are_the_same_on_one_worker_on_two_on_dask_and_after_a_kill(tmp_pat
         probe.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{probe.getsockname()[1]}"
     (tmp_path / "elsewhere").mkdir()
-    quiet, dask = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"], [sys.executable, "-m", "dask"]
+    quiet, dask = (
+        ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+        [sys.executable, "-m", "dask"],
+    )
     commands = [[*dask, "scheduler", "--port", address.rpartition(":")[2], *quiet]]
     commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet]] * 2
     cluster = [subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL) for command in commands]
@@ -101,7 +113,15 @@ def test_rows_are_the_same_on_one_worker_on_two_on_dask_and_after_a_kill(tmp_pat
 
 def test_a_run_that_raises_hangs_or_dies_is_a_failed_row_and_the_rest_go_on():
     troubles = {"planner.trouble": ["raises", "hangs", "dies", "none"]}
-    write({"scenario": "small.yaml", "seeds": 1, "set": {"planner.name": "mine.py:Mine"}, "vary": troubles, "time_limit": "2 s"})
+    write(
+        {
+            "scenario": "small.yaml",
+            "seeds": 1,
+            "set": {"planner.name": "mine.py:Mine"},
+            "vary": troubles,
+            "time_limit": "2 s",
+        }
+    )
     result = study()
     assert result.exit_code == 1 and "no idea" in result.stderr
     assert [(row["status"], row["cause"]) for row in rows()] == [
@@ -153,20 +173,25 @@ def test_a_plug_in_runs_only_if_it_is_allowed():
 
 
 def test_a_first_come_first_served_stream_waits_as_m_g_1_says():
-    """Round trips of 2r, for r even over a disc of radius 3, and a service of 1. Pollaczek and Khinchine give the wait."""
+    """Round trips to points of a disc of radius 3, and a service of 1. Pollaczek and Khinchine give the wait."""
     Path("fifo.py").write_text(
-        "from planners import Landing, Plan, Stop\n"
+        "from planners import InvalidPlan, Landing, Plan, Stop\n"
         "class Fifo:\n"
         "    def plan(self, problem, current, budget, rng):\n"
         "        steps = list(current.routes.get('u', ()))\n"
         "        for task in sorted(problem.tasks, key=lambda task: task.opens):\n"
         "            if task.target not in [getattr(step, 'target', None) for step in steps]:\n"
+        "                try:\n"
+        "                    problem.evaluate(Plan({'u': [*steps, Stop(task.target), Landing('home')]}))\n"
+        "                except InvalidPlan:\n"
+        "                    break\n"
         "                steps += [Stop(task.target), Landing('home')]\n"
         "        return [Plan({'u': steps})]\n"
     )
     calls = {"generate": {"rate": 0.1, "area": {"at": [0, 0], "radius": 3}}, "service": 1, "demand": 1, "priority": "C"}
     Path("queue.yaml").write_text(json.dumps(mission(calls, uav={"payload": 1}, horizon=2000, planner="fifo.py:Fifo")))
     found = sim.study({"scenario": "queue.yaml", "seeds": 16}, allow_plugins=True)
+    assert set(found["cause"]) == {""}
     waits = estimate(found["weighted_delay"] / (found["served"] + found["unserved"]))
     mean, square = 2 * 2 + 1, 4 * 4.5 + 4 * 2 + 1
     assert waits.low < 0.1 * square / (2 * (1 - 0.1 * mean)) + 2 < waits.high < waits.low + 1

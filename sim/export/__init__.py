@@ -1,0 +1,1 @@
+"""A logged run in other programs' formats."""

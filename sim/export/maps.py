@@ -1,0 +1,160 @@
+"""GeoJSON (RFC 7946) and KML: tracks with times, bases, targets and zones."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import pairwise
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+import numpy as np
+import shapely
+from shapely import affinity
+from shapely.geometry import mapping
+from shapely.geometry.polygon import orient
+
+from scenarios.goods import describe
+from sim.export.flights import Fix, lon_lat, sorties, stamp
+from sim.log.chronicle import Chronicle, Spell
+from sim.report.threats import rings_of
+
+Facts = dict[str, Any]
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# KML's colours run alpha, blue, green, red.
+_STYLES = {"track": "ffb27200", "no_fly": "66005ed5", "threat": "44e9b456"}
+
+
+def _places(chronicle: Chronicle) -> Iterator[tuple[Facts, tuple[float, float]]]:
+    """A target stands where it was served, or else where it last was."""
+    for base in chronicle.mission.setting.bases.values():
+        yield {"kind": "base", "name": base.id}, lon_lat(chronicle, *base.at[:2])
+    reasons = {need["target"]: need["reason"] for need in chronicle.summary["unserved"]}
+    served = {visit["target"]: visit["start"] for visit in reversed(chronicle.summary["visits"])}
+    for name, record in chronicle.targets.items():
+        site, state = record.news[-1].site, record.standings[-1][1]
+        facts = {"kind": "target", "name": name, "priority": site.priority, "demand": describe(site.demand)}
+        facts |= {"state": "unserved" if name in reasons else state, "reason": reasons.get(name)}  # type: ignore[dict-item]
+        yield (
+            {**facts, "appeared": site.appeared, "served": served.get(name)},
+            lon_lat(chronicle, *site.position(chronicle.end)[:2]),
+        )
+
+
+def _zone(chronicle: Chronicle, spell: Spell) -> tuple[Facts, list[shapely.Polygon]]:
+    """In parts that do not cross 180°, with outer rings anticlockwise."""
+    planar = rings_of(spell.hazard)
+    rings = [np.array([lon_lat(chronicle, *point) for point in ring]) for ring in planar]
+    for ring in rings:
+        ring[:, 0] = rings[0][0, 0] + (ring[:, 0] - rings[0][0, 0] + 180) % 360 - 180
+    filled, holes = (
+        [shapely.Polygon(ring) for ring in rings if shapely.LinearRing(ring).is_ccw == side] for side in (True, False)
+    )
+    shape = shapely.union_all(filled).difference(shapely.union_all(holes)) if holes else shapely.union_all(filled)
+    cuts = [affinity.translate(shape, turn).intersection(shapely.box(-180, -90, 180, 90)) for turn in (-360, 0, 360)]
+    parts = [orient(part) for cut in cuts for part in shapely.get_parts(cut) if part.area > 0]
+    parts = [shapely.transform(part, lambda corners: corners.round(7)) for part in parts]
+    return {
+        "kind": spell.hazard.kind,
+        "name": spell.hazard.id,
+        "from": spell.starts,
+        "until": None if math.isinf(spell.ends) else spell.ends,
+    }, parts
+
+
+def _cut_at_180(fixes: list[Fix]) -> list[list[Fix]]:
+    parts = [fixes[:1]]
+    for before, after in pairwise(fixes):
+        if abs(after.lon - before.lon) > 180:
+            edge = math.copysign(180, before.lon)
+            share = (edge - before.lon) / ((after.lon + 2 * edge - before.lon) or 1)
+            time, lat = before.time + share * (after.time - before.time), before.lat + share * (after.lat - before.lat)
+            parts[-1].append(Fix(time, lat, edge, before.metres))
+            parts.append([Fix(time, lat, -edge, before.metres)])
+        parts[-1].append(after)
+    return parts
+
+
+def as_geojson(chronicle: Chronicle, began: datetime) -> str:
+    """A track's `minutes` and `times` have an entry for each of its positions."""
+    features: list[tuple[Facts, Facts]] = []
+    for sortie in sorties(chronicle):
+        for part in _cut_at_180(sortie.fixes):
+            facts = {
+                "kind": "track",
+                "name": sortie.uav.id,
+                "sortie": sortie.number,
+                "minutes": [fix.time for fix in part],
+            }
+            line = {"type": "LineString", "coordinates": [[fix.lon, fix.lat] for fix in part]}
+            features.append((facts | {"times": [stamp(began, fix.time) for fix in part]}, line))
+    features += [(facts, {"type": "Point", "coordinates": place}) for facts, place in _places(chronicle)]
+    for facts, parts in (_zone(chronicle, spell) for spell in chronicle.threats):
+        features.append((facts, mapping(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts))))
+    listed = [{"type": "Feature", "properties": facts, "geometry": geometry} for facts, geometry in features]
+    return json.dumps({"type": "FeatureCollection", "features": listed}, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def as_kml(chronicle: Chronicle, began: datetime, altitude: float | None) -> str:
+    root = Element("kml", {"xmlns": "http://www.opengis.net/kml/2.2", "xmlns:gx": "http://www.google.com/kml/ext/2.2"})
+    document = _add(root, "Document")
+    _add(document, "name", chronicle.scenario.name)
+    for name, colour in _STYLES.items():
+        style = SubElement(document, "Style", id=name)
+        _add(style, "LineStyle/color", "ff" + colour[2:])
+        _add(style, "PolyStyle/color", colour)
+    for sortie in sorties(chronicle, altitude):
+        track = _add(_placemark(document, {"name": f"{sortie.uav.id}, sortie {sortie.number}"}, "track"), "gx:Track")
+        _add(track, "altitudeMode", "relativeToGround")
+        for fix in sortie.fixes:
+            _add(track, "when", stamp(began, fix.time))
+        for fix in sortie.fixes:
+            _add(track, "gx:coord", f"{fix.lon:.7f} {fix.lat:.7f} {fix.metres:g}")
+    for facts, (lon, lat) in _places(chronicle):
+        _add(_placemark(document, facts), "Point/coordinates", f"{lon:.7f},{lat:.7f}")
+    for spell in chronicle.threats:
+        facts, parts = _zone(chronicle, spell)
+        span = {
+            end: stamp(began, time) for end, time in (("begin", spell.starts), ("end", spell.ends)) if time < math.inf
+        }
+        shapes = _add(
+            _placemark(document, facts, "no_fly" if spell.hazard.kind == "no_fly" else "threat", span), "MultiGeometry"
+        )
+        for part in parts:
+            polygon = _add(shapes, "Polygon")
+            for side, ring in [("outer", part.exterior), *(("inner", hole) for hole in part.interiors)]:
+                _add(
+                    polygon,
+                    f"{side}BoundaryIs/LinearRing/coordinates",
+                    " ".join(f"{x:.7f},{y:.7f}" for x, y in ring.coords),
+                )
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+
+
+def _add(parent: Element, path: str, text: object = None) -> Element:
+    for tag in path.split("/"):
+        parent = SubElement(parent, tag)
+    parent.text = None if text is None else _NOT_XML.sub("\ufffd", str(text))
+    return parent
+
+
+def _placemark(
+    document: Element, facts: Facts, style: str | None = None, span: dict[str, str] | None = None
+) -> Element:
+    """Its parts stand in the order that KML's schema asks for."""
+    mark = _add(document, "Placemark")
+    _add(mark, "name", facts["name"])
+    if span:
+        times = _add(mark, "TimeSpan")
+        for end, time in span.items():
+            _add(times, end, time)
+    if style:
+        _add(mark, "styleUrl", f"#{style}")
+    if known := {key: value for key, value in facts.items() if key != "name" and value is not None}:
+        data = _add(mark, "ExtendedData")
+        for key, value in known.items():
+            _add(SubElement(data, "Data", name=key), "value", value)
+    return mark

@@ -1,0 +1,86 @@
+"""Where the twin took each UAV and target to be, at every moment of a run."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from msgspec.structs import replace
+
+from digital_twin.messages import Command, Event, Handover, Skipped, Status, TargetNews, ThreatNews
+from digital_twin.mirror import Mirror
+from digital_twin.projection import Projection
+from scenarios.sites import STILL, Site
+from sim.log.tracks import Track
+
+# While a UAV is known to be queuing, the twin puts its take-off later and later, so that belief is sampled.
+_SAMPLES = 16
+
+
+class Beliefs:
+    """Between two changes to the mirror's record of a UAV, its belief is one projection.
+
+    UAVs that may meet at a target are `entangled`, and share one.
+    """
+
+    def __init__(self, mirror: Mirror, predicts_at: Callable[[float], bool], *, entangled: bool) -> None:
+        self._mirror, self._predicts_at, self._entangled = mirror, predicts_at, entangled
+        self.uavs = {name: Track() for name in mirror.uavs}
+        self.sites: dict[str, list[tuple[float, Site]]] = {}
+        self._since = dict.fromkeys(mirror.uavs, 0.0)
+        self._presumed: dict[str, set[str]] = {}
+        for name in mirror.sites:
+            self.note_site(name, 0.0)
+
+    def note_site(self, target: str, time: float) -> None:
+        site = self._mirror.sites[target]
+        self.sites.setdefault(target, []).append(
+            (time, site if self._predicts_at(time) else replace(site, drift=STILL))
+        )
+
+    def expect(self, news: Event, time: float) -> None:
+        """Call it before the mirror takes in this news or this command."""
+        if isinstance(news, Status | Handover | Skipped | Command) and not self._entangled:
+            self._project([news.uav], time)
+        elif (
+            self._entangled
+            or isinstance(news, ThreatNews)
+            or (isinstance(news, TargetNews) and news.site.id in self.sites)
+        ):
+            self.catch_up(time)
+
+    def catch_up(self, time: float) -> None:
+        for names in [list(self.uavs)] if self._entangled else [[name] for name in self.uavs]:
+            self._project(names, time)
+
+    def _project(self, names: list[str], time: float) -> None:
+        since = self._since[names[0]]
+        if time <= since:
+            return
+        project = partial(Projection, self._mirror, predict=self._predicts_at(since), only=names)
+        scene, queuing = (
+            project(time, time),
+            [name for name in names if self._mirror.uavs[name].status.phase == "queuing"],
+        )
+        for moment in (since + (time - since) * step / _SAMPLES for step in range(_SAMPLES + 1) if queuing):
+            ghosts = project(moment, moment).ghosts
+            for name in queuing:
+                self.uavs[name].add(min(moment, time), ghosts[name].at)
+        for name in names:
+            ghost, status = scene.ghosts.get(name), self._mirror.uavs[name].status
+            if name not in queuing:
+                self._extend(self.uavs[name], ghost.trace if ghost else [(status.t, status.at)], since, time)
+            self._since[name] = time
+        for target in self._presumed.pop(names[0], ()):
+            self.note_site(target, since)
+        for target, site in scene.stopped.items():
+            self.sites[target].append((max(since, site.since), site))
+            self._presumed.setdefault(names[0], set()).add(target)
+
+    @staticmethod
+    def _extend(
+        track: Track, trace: Iterable[tuple[float, tuple[float, float, float]]], since: float, until: float
+    ) -> None:
+        whole = Track()
+        for time, place in trace:
+            whole.add(time, place)
+        for time in (since, *(time for time in whole.times if since < time < until), until):
+            track.add(time, whole.at(time))

@@ -1,0 +1,27 @@
+"""The unit of each metric that has one, and each reason for an unserved need in words."""
+
+UNITS = {
+    "weighted_delay": "weight·min",
+    **dict.fromkeys(("distance", "position_error", "target_position_error"), "km"),
+    **dict.fromkeys(("makespan", "last_landing", "mission_time", "information_age", "response_time"), "min"),
+    **dict.fromkeys(("energy", "energy_balance"), "Wh"),
+}
+REASONS = {
+    "out_of_range": "no UAV has the range, endurance or battery to get there and back",
+    "too_heavy": "no UAV can hold it in one load; `split: true` allows several",
+    "no_capable_uav": "no UAV that is left has the role or the stock",
+    "no_sortie_left": "the UAVs that could serve it have flown all their sorties",
+    "unreachable": "it is closed off by a zone, or moves too fast to be caught",
+    "window_missed": "no UAV could start before its window closed",
+    "too_risky": "every plan for it exceeds its max_risk",
+    "undetected": "no UAV came near enough to find it",
+    "not_worthwhile": "serving it would not have paid",
+    "team_not_gathered": "its team could not gather before a member had to turn home",
+    "horizon": "time ran out",
+    "not_planned": "no plan included it",
+    "incomplete": "it was open when the log stopped",
+}
+
+
+def with_unit(metric: str) -> str:
+    return f"{metric} ({UNITS[metric]})" if metric in UNITS else metric

@@ -1,0 +1,201 @@
+// The map of one run. The maps of a fork and its parent share one camera.
+
+const MOST_LABELS = 70;
+const PICKING_PIXELS = 14;
+const APART_KM = 0.005;
+
+class Camera {
+  constructor(places) {
+    const ends = (axis) => places.reduce(([low, high], place) => [Math.min(low, place[axis]), Math.max(high, place[axis])], [Infinity, -Infinity]);
+    const [[west, east], [south, north]] = [ends(0), ends(1)];
+    this.whole = { x: (west + east) / 2, y: (south + north) / 2, width: Math.max(east - west, 1), height: Math.max(north - south, 1) };
+    this.fit();
+  }
+
+  fit() {
+    Object.assign(this, { x: this.whole.x, y: this.whole.y, zoom: 1 });
+  }
+
+  pixelsPerKm(width, height) {
+    return this.zoom * Math.max(1e-6, Math.min((width - 90) / this.whole.width, (height - 70) / this.whole.height));
+  }
+
+  /** The place so many km from the centre stays where it is. */
+  zoomBy(factor, east = 0, north = 0) {
+    const zoom = Math.min(2000, Math.max(0.2, this.zoom * factor));
+    this.x += east * (1 - this.zoom / zoom);
+    this.y += north * (1 - this.zoom / zoom);
+    this.zoom = zoom;
+  }
+}
+
+class MapView {
+  constructor(run, camera, { redraw, select }) {
+    Object.assign(this, { run, camera, canvas: make("canvas", { role: "img", ariaLabel: "Map of the mission" }) });
+    this.element = make("div", {}, this.canvas, make("span", {}, [run.label, run.about].filter(Boolean).join(": ")));
+    this.listen(redraw, select);
+  }
+
+  listen(redraw, select) {
+    const { canvas, camera } = this, fingers = new Map();
+    const spread = () => [...fingers.values()].reduce((a, b) => Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY));
+    let dragged = 0;
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      fingers.set(event.pointerId, event);
+      dragged = fingers.size > 1 ? Infinity : 0;
+    };
+    canvas.onpointermove = (event) => {
+      const last = fingers.get(event.pointerId), before = fingers.size === 2 && spread();
+      if (!last) return;
+      fingers.set(event.pointerId, event);
+      dragged += Math.hypot(event.clientX - last.clientX, event.clientY - last.clientY);
+      camera.x -= (event.clientX - last.clientX) / this.scale / fingers.size;
+      camera.y += (event.clientY - last.clientY) / this.scale / fingers.size;
+      if (before) camera.zoomBy(spread() / before);
+      redraw();
+    };
+    canvas.onpointercancel = (event) => fingers.delete(event.pointerId);
+    canvas.onpointerup = (event) => {
+      if (fingers.delete(event.pointerId) && dragged < 5) select(this.run, this.pick(event.offsetX, event.offsetY));
+    };
+    canvas.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      const east = (event.offsetX - this.width / 2) / this.scale, north = (this.height / 2 - event.offsetY) / this.scale;
+      camera.zoomBy(event.deltaY < 0 ? 1.15 : 1 / 1.15, east, north);
+      redraw();
+    }, { passive: false });
+  }
+
+  pixel({ x, y }) {
+    return [this.width / 2 + (x - this.camera.x) * this.scale, this.height / 2 - (y - this.camera.y) * this.scale];
+  }
+
+  pick(x, y) {
+    let nearest = null, least = PICKING_PIXELS;
+    for (const each of [...this.moment.uavs, ...this.moment.targets]) {
+      for (const state of [this.view !== "belief" && each.truth, this.view !== "truth" && each.belief].filter(Boolean)) {
+        const [px, py] = this.pixel(state), gap = Math.hypot(px - x, py - y);
+        if (gap < least - 0.5) [nearest, least] = [each.thing, gap];
+      }
+    }
+    return nearest;
+  }
+
+  draw(time, view, selected) {
+    Object.assign(this, { view, width: this.canvas.clientWidth, height: this.canvas.clientHeight, moment: this.run.moment(time) });
+    this.scale = this.camera.pixelsPerKm(this.width, this.height);
+    this.pen = penFor(this.canvas);
+    this.drawGround();
+    this.drawThreats(time);
+    this.drawCourses(time);
+    this.run.bases.forEach(([, x, y]) => drawBase(this.pen, ...this.pixel({ x, y })));
+    this.drawTargets();
+    this.drawUavs();
+    this.drawLabels(selected);
+  }
+
+  /** The state that is drawn solid. */
+  shown(each) {
+    return this.view === "belief" ? each.belief : each.truth;
+  }
+
+  drawGround() {
+    const { pen, width, height } = this, decade = 10 ** Math.floor(Math.log10(120 / this.scale));
+    const km = decade * [5, 2, 1].find((factor) => factor * decade * this.scale <= 120.001), step = km * this.scale;
+    const [left, top] = this.pixel({ x: 0, y: 0 });
+    paint(pen, { fill: palette.ground }, () => pen.rect(0, 0, width, height));
+    paint(pen, { stroke: palette.grid, width: 1 }, () => {
+      for (let x = left % step; x < width; x += step) polyline(pen, [[x, 0], [x, height]]);
+      for (let y = top % step; y < height; y += step) polyline(pen, [[0, y], [width, y]]);
+    });
+    paint(pen, { stroke: palette.quiet }, () => polyline(pen, [[12, height - 17], [12, height - 12], [12 + step, height - 12], [12 + step, height - 17]]));
+    pen.fillStyle = palette.quiet;
+    pen.fillText(km < 1 ? `${Math.round(1000 * km)} m` : `${km} km`, 18, height - 22);
+    pen.fillText("N ↑", width - 30, height - 16);
+  }
+
+  drawThreats(time) {
+    const holds = ([starts, ends]) => starts <= time + ROUNDING && time + ROUNDING < ends;
+    for (const { kind, rings, truth, belief } of this.run.threats) {
+      const trace = () => rings.forEach((ring) => polyline(this.pen, ring.map(([x, y]) => this.pixel({ x, y }))));
+      const isBelieved = holds(belief), isTrue = holds(truth);
+      if (this.view === "belief" ? isBelieved : isTrue) drawThreat(this.pen, kind, this.view !== "both" || isBelieved, trace);
+      else if (this.view === "both" && isBelieved) paint(this.pen, lineStyle("tie"), trace);
+    }
+  }
+
+  drawCourses(time) {
+    const { pen } = this, since = Math.max(0, time - Math.min(this.run.end / 8, 600 / this.run.uavs.length));
+    const line = (points) => polyline(pen, points.map((point) => this.pixel(point)));
+    const route = { ...lineStyle("route"), ...(this.run.uavs.length > 30 && { dashes: [], alpha: 0.2 }) };
+    for (const each of this.moment.uavs) {
+      const uav = each.thing, state = this.shown(each);
+      // A twin that predicts well is as far through the orders as the UAV is, though its last report is not.
+      const isLevel = Math.hypot(state.x - each.truth.x, state.y - each.truth.y) < APART_KM && !LOST.has(each.truth.phase);
+      paint(pen, route, () => line([state, ...uav.route(isLevel ? each.truth : state)]));
+      if (this.view !== "belief") paint(pen, lineStyle("trail"), () => line(uav.trail(since, time)));
+      if (uav.sight && IN_SORTIE.has(state.phase)) paint(pen, lineStyle("sight"), () => traceCircle(pen, ...this.pixel(state), uav.sight * this.scale));
+    }
+  }
+
+  tie(one, other) {
+    paint(this.pen, lineStyle("tie"), () => polyline(this.pen, [this.pixel(one), this.pixel(other)]));
+  }
+
+  drawTargets() {
+    const size = this.run.targets.length > 300 * this.camera.zoom ? 3.2 : 6, looks = new Map();
+    const add = (look, state, grown = 1) => (looks.get(look) ?? looks.set(look, []).get(look)).push([...this.pixel(state), grown * size]);
+    const isOpen = (state) => state.state === "open" || state.state === "hidden";
+    for (const each of this.moment.targets) {
+      const { truth, belief } = each, state = this.shown(each);
+      if (state) add(isOpen(state) ? `${belief ? "open" : "unheard"} ${state.priority}` : state.state, state);
+      if (this.view !== "both" || !belief || !isOpen(belief)) continue;
+      const isApart = Math.hypot(truth.x - belief.x, truth.y - belief.y) > APART_KM;
+      if (isApart) this.tie(truth, belief);
+      if (isApart || !isOpen(truth) || truth.priority !== belief.priority) add(`ghost ${belief.priority}`, belief, isApart ? 1 : 1.5);
+    }
+    for (const [look, marks] of [...looks].sort(([a], [b]) => b.localeCompare(a))) {
+      // One very long path is slower to fill than many short ones.
+      for (let first = 0; first < marks.length; first += 16) {
+        paint(this.pen, targetStyle(look), () => marks.slice(first, first + 16).forEach((mark) => traceTarget(this.pen, look, ...mark)));
+      }
+    }
+  }
+
+  drawUavs() {
+    const size = this.run.uavs.length > 30 ? 6.5 : 9;
+    for (const { truth, belief } of this.moment.uavs) {
+      const differs = Math.hypot(truth.x - belief.x, truth.y - belief.y) > APART_KM || LOST.has(truth.phase) !== LOST.has(belief.phase);
+      if (this.view === "both" && differs) this.tie(truth, belief);
+      if (this.view === "belief" || (this.view === "both" && differs)) drawUav(this.pen, ...this.pixel(belief), belief, true, size);
+      if (this.view !== "belief") drawUav(this.pen, ...this.pixel(truth), truth, false, size);
+    }
+  }
+
+  /** A name that finds no free side is left out, and shows on a click or a closer look. */
+  drawLabels(selected) {
+    const { pen } = this, mark = (each, colour) => ({ thing: each.thing, at: this.shown(each) && this.pixel(this.shown(each)), colour });
+    const isInside = ({ at }) => at && at[0] > 0 && at[0] < this.width && at[1] > 0 && at[1] < this.height;
+    const groups = [
+      this.run.bases.map(([id, x, y]) => ({ thing: { id }, at: this.pixel({ x, y }), colour: palette.ink })),
+      this.moment.uavs.filter((each) => each.thing === selected || IN_SORTIE.has(this.shown(each).phase)).map((each) => mark(each, palette.uav)),
+      this.moment.targets.map((each) => mark(each, palette.quiet)),
+    ].map((group) => group.filter(isInside));
+    const chosen = groups.flat().filter(({ thing }) => thing === selected);
+    const named = new Set([...chosen, ...groups.filter((group) => group.length <= MOST_LABELS / (group === groups[1] ? 3 : 1)).flat()]);
+    const taken = [...named].map(({ at: [x, y] }) => [x - 6, y - 6, x + 6, y + 6]);
+    for (const { at } of chosen) paint(pen, { stroke: palette.ink }, () => traceCircle(pen, ...at, 13));
+    for (const { thing, at: [x, y], colour } of named) {
+      const text = shortened(thing.id, 22), width = pen.measureText(text).width, gap = thing === selected ? 16 : 10;
+      const box = [[x + gap, y], [x - gap - width, y], [x - width / 2, y - gap - 5], [x - width / 2, y + gap + 6]]
+        .map(([left, middle]) => [left, middle - 7, left + width, middle + 7])
+        .find((a) => a[0] > 0 && a[2] < this.width && !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]));
+      if (!box) continue;
+      taken.push(box);
+      Object.assign(pen, { fillStyle: colour, strokeStyle: palette.ground, lineWidth: 3 }).setLineDash([]);
+      pen.strokeText(text, box[0], box[1] + 7);
+      pen.fillText(text, box[0], box[1] + 7);
+    }
+  }
+}

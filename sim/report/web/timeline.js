@@ -1,0 +1,67 @@
+// A lane for each UAV. The bars are drawn once, and only the cursor moves.
+
+const ACTIVITIES = {
+  queuing: ["queuing", "#cc79a7"],
+  loading: ["loading", "#e69f00"],
+  flying: ["flying", "#56b4e9"],
+  holding: ["waiting", "#e3d534"],
+  waiting: ["waiting", "#e3d534"],
+  working: ["serving", "#009e73"],
+  landed: ["recharging", "#aab2bd"],
+};
+const GUTTER = 84, HEAD = 28;
+
+class Timeline {
+  constructor(canvas, cursor, { seek, select }) {
+    Object.assign(this, { canvas, cursor });
+    const follow = (event) => event.offsetX >= GUTTER && seek(((event.offsetX - GUTTER) / this.span) * this.end);
+    canvas.onpointermove = (event) => event.buttons && follow(event);
+    canvas.onpointerdown = (event) => {
+      const uav = this.run.uavs[Math.floor((event.offsetY - HEAD) / this.lane)];
+      if (uav) select(this.run, uav);
+      follow(event);
+    };
+  }
+
+  x(time) {
+    return GUTTER + (time / this.end) * this.span;
+  }
+
+  draw(run, end) {
+    const lane = run.uavs.length > 8 ? 13 : 17, height = HEAD + lane * run.uavs.length;
+    this.canvas.style.height = this.cursor.style.height = `${height}px`;
+    Object.assign(this, { run, end, lane, span: this.canvas.clientWidth - GUTTER - 6 });
+    const pen = penFor(this.canvas);
+    pen.font = "11px system-ui, sans-serif";
+    const bar = (colour, from, to, top, tall) => Object.assign(pen, { fillStyle: colour }).fillRect(this.x(from), top, Math.max(1, this.x(to) - this.x(from)), tall);
+    run.outages.forEach(([from, to]) => bar(palette.rule, from, Math.min(to, end), HEAD - 12, height));
+    const step = [1, 2, 5, 10, 15, 30, 60, 120, 240, 720, 1440].find((minutes) => this.x(minutes) - GUTTER > 64) ?? end / 4;
+    for (let time = (step - ((run.start ?? 0) % step)) % step; this.x(time) < GUTTER + this.span - 24; time += step) {
+      bar(palette.grid, time, time, 0, height);
+      Object.assign(pen, { fillStyle: palette.quiet }).fillText(run.clock(time), this.x(time) + 3, 7);
+    }
+    pen.fillText("replans", 0, HEAD - 7);
+    run.plans.slice(1).forEach(({ t }) => bar(palette.ghost, t, t, HEAD - 12, 9));
+    run.forks.forEach((time) => paint(pen, { stroke: palette.ink, width: 1, dashes: [3, 3] }, () => polyline(pen, [[this.x(time), 14], [this.x(time), height]])));
+    run.uavs.forEach((uav, row) => {
+      const top = HEAD + row * lane, last = uav.statuses.at(-1);
+      Object.assign(pen, { fillStyle: palette.ink }).fillText(shortened(uav.id, 13), 0, top + lane / 2, GUTTER - 6);
+      uav.statuses.filter((status, index) => status.phase !== uav.statuses[index - 1]?.phase).forEach((status, index, spells) => {
+        const ends = spells[index + 1]?.t ?? last.t, activity = ACTIVITIES[status.phase];
+        if (activity && (ends > status.t || status.phase === "working")) bar(activity[1], status.t, ends, top + 2, lane - 4);
+      });
+      if (LOST.has(last.phase)) drawUav(pen, this.x(last.t), top + lane / 2, last, false, 7);
+    });
+  }
+
+  moveCursor(time) {
+    this.cursor.style.left = `${this.x(time)}px`;
+  }
+
+  legend() {
+    const phases = new Set(this.run.uavs.flatMap((uav) => uav.statuses.map((status) => status.phase)));
+    const shown = new Map(Object.entries(ACTIVITIES).filter(([phase]) => phases.has(phase)).map(([, activity]) => activity));
+    if (this.run.outages.length) shown.set("link down", palette.rule);
+    return [...shown].map(([text, colour]) => [text, (pen) => paint(pen, { fill: colour }, () => pen.rect(3, 6, 14, 8))]);
+  }
+}

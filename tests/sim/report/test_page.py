@@ -1,0 +1,170 @@
+"""report.html in a real browser. Every page that is opened must also stay silent and offline."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+import sim
+from scenarios.bundled import bundled
+from sim.report.writing import page as page_of
+from tests.support.browser import CHROMIUM, chromium
+from tests.support.missions import POWER, events, mission, target
+from tests.support.random_scenarios import changing_scenario
+
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on the PATH")
+
+SCRUB = """(time) => {
+  Object.assign(document.getElementById("scrub"), { value: time }).dispatchEvent(new Event("input"));
+  player.draw();
+  const { uavs, targets } = player.maps.at(-1).moment;
+  const named = (things) => Object.fromEntries(things.map(({ thing, truth, belief }) => [thing.id, { truth, belief }]));
+  return [named(uavs), named(targets)];
+}"""
+CALLS = mission(
+    target("a", 10, demand=2),
+    target("b", 0, 10, appears=4, priority="A"),
+    target("far", -30),
+    uav={"payload": 3, "range": 50, "battery": 900, "power": POWER},
+    twin={"delay": 3},
+    start="9:00",
+    planner="greedy",
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def show(browser):
+    page, complaints = browser.new_page(), []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("dialog", lambda dialog: complaints.append(dialog.dismiss() or "a dialog opened"))
+    page.on("request", lambda sent: sent.url.startswith(Path.cwd().as_uri()) or complaints.append(sent.url))
+
+    def show(run, address=""):
+        Path("report.html").write_text(page_of(run._chronicle), encoding="utf-8")
+        page.goto(Path("report.html").resolve().as_uri() + address)
+        return page
+
+    yield show
+    page.close()
+    assert complaints == []
+
+
+def click_on(page, kind, number):
+    box = page.locator("#maps canvas").bounding_box()
+    x, y = page.evaluate(f"player.maps[0].pixel(player.maps[0].moment.{kind}[{number}].truth)")
+    page.mouse.click(box["x"] + x, box["y"] + y)
+
+
+def says(page, selector, *words):
+    for word in words:
+        page.locator(selector).filter(has_text=word).wait_for(timeout=10_000)
+
+
+@pytest.mark.parametrize("scenario", [*bundled(), *range(12)])
+def test_after_scrubbing_truth_and_belief_are_those_of_replay_at(show, scenario):
+    overrides = {"paths": None, "twin.delay": 4, "twin.predict": scenario != 3}
+    source = scenario if isinstance(scenario, str) else changing_scenario(scenario)
+    run, rng = sim.run(source, planner="greedy", overrides=overrides, out="run"), random.Random(0)
+    page = show(run)
+    for time in (round(rng.uniform(0, run._chronicle.end), 3) for _ in range(6)):
+        (uavs, targets), expected = page.evaluate(SCRUB, time), run.at(time)
+        assert (len(uavs), len(targets)) == (len(expected.uavs), len(expected.targets))
+        for view, shown in [*((u, uavs[u.id]) for u in expected.uavs), *((t, targets[t.id]) for t in expected.targets)]:
+            for side, place in (("truth", view.at), ("belief", view.believed_at)):
+                drawn = shown[side] and (shown[side]["x"], shown[side]["y"])
+                assert drawn == (place and pytest.approx(place[:2], abs=1e-3)), (time, view, side)
+        for view in expected.targets:
+            belief = targets[view.id]["belief"] or {"state": "unknown"}
+            assert (targets[view.id]["truth"]["state"], belief["state"]) == (view.state, view.believed_state)
+
+
+def test_play_pause_and_the_keys_move_the_clock(show, fly):
+    page = show(fly(CALLS))
+    page.click("#play")
+    page.wait_for_function("() => player.time > 0.2")
+    page.keyboard.press("Space")
+    says(page, "#play", "Play")
+    stopped = page.evaluate("player.time")
+    page.wait_for_timeout(100)
+    assert page.evaluate("player.time") == stopped
+    for key, clock in [("Home", "9:00:00"), (".", "9:04:00"), (".", "9:07:00"), (",", "9:04:00")]:
+        page.keyboard.press(key)
+        says(page, "#clock", clock)
+    page.wait_for_url("**#t=4")
+
+
+def test_a_link_names_a_time_and_a_click_shows_details(show, fly):
+    page = show(fly(CALLS), "#t=9:05")
+    says(page, "#state", "1 unknown to the twin")
+    click_on(page, "uavs", 0)
+    says(page, "#details", "flying to a", "2 kg of 3", "% left", "took off with 2 kg")
+    click_on(page, "targets", 2)
+    says(page, "#details", "open, priority A", "has not heard of it")
+    page.click("#plans >> text=b appeared")
+    says(page, "#details", "b appeared, 3 min before", "u takes b")
+    says(page, "#unserved", "far", "out of range")
+
+
+def test_the_views_zoom_and_a_drag_change_the_map(show, fly):
+    page, seen = show(fly(CALLS), "#t=5"), set()
+
+    def drag():
+        page.hover("#maps canvas")
+        page.mouse.down()
+        page.mouse.move(200, 300)
+        page.mouse.up()
+
+    for act in [
+        lambda: None,
+        drag,
+        *(lambda key=key: page.keyboard.press(key) for key in "b+"),
+        page.locator("#theme").click,
+    ]:
+        act()
+        seen.add(page.evaluate("player.draw() ?? player.maps[0].canvas.toDataURL()"))
+    assert len(seen) == 5
+
+
+def test_a_planned_route_goes_round_a_zone(show, fly):
+    zone = {"kind": "no_fly", "polygon": [[4, -1], [6, -1], [6, 5], [4, 5]]}
+    page = show(fly(mission(target("a", 10), threats=[zone], planner="greedy")))
+    route = page.evaluate("(uav => uav.route(uav.at(5)).map(({ x, y }) => [x, y]))(player.run.uavs[0])")
+    assert route == [[6, -1], [10, 0], [6, -1], [4, -1], [0, 0]]
+
+
+def test_a_name_with_markup_stays_text(show, fly):
+    name = "</script><img src=x onerror=alert(1)><!--<b>&amp;"
+    needs = [target(name, 5, appears=1), target(f"{name}2", 99)]
+    page = show(fly(mission(*needs, uav={"id": name, "range": 20}, name=name, description=name, planner="greedy")))
+    page.click("#plans button >> nth=1")
+    says(page, "#details", f"{name} takes {name}")
+    assert (page.inner_text("h1"), page.title()) == (name, f"{name} · Skytwin")
+    assert name in page.inner_text("#unserved") and page.locator("img, b").count() == 0
+
+
+def test_a_fork_plays_beside_its_parent(show, fly):
+    run = fly(CALLS)
+    fork = sim.fork(run.log, 1, events=[{"time": 2, "uav": "u", "fail": True}], out="fork")
+    page = show(fork, "#t=6")
+    assert page.evaluate("player.maps.map((map) => map.moment.uavs[0].truth.x)") == [6, 2]
+
+
+def test_a_narrow_screen_needs_no_scrolling_sideways(show, fly):
+    page = show(fly("storm-front", planner="greedy"))
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+@pytest.mark.parametrize("lines", [1, 2, 9])
+def test_a_log_that_was_cut_short_plays_as_far_as_it_goes(show, fly, lines):
+    run = fly(CALLS)
+    assert len(events(run)) > lines
+    run.log.write_bytes(b"".join(run.log.read_bytes().splitlines(keepends=True)[:lines]))
+    says(show(sim.replay(run.log), "#t=99"), "#metrics", "The log stops before the run's end")
