@@ -63,7 +63,9 @@ class Tables:
                     sign * (metrics[arm.metric] - best.metrics[arm.metric]),
                     metrics["unserved_weight"] - best.metrics["unserved_weight"],
                 )
-                row |= dict(zip(_REGRETS, (best.metrics[arm.metric], *regrets), strict=True))
+                row |= dict(
+                    zip(_REGRETS, (best.metrics[arm.metric], *(round(r, 9) + 0.0 for r in regrets)), strict=True)
+                )
         log = {"log": name if (name := log_name(arm.digest, seed)) in self._logs else ""} if self._logs else {}
         return row | {"cause": cause, **log, "command": f"{arm.command} --seed {seed}"}
 

@@ -3,8 +3,8 @@ scenario: [river-flood, rising-water, sea-rescue, storm-front, twin-teams, perio
            emergency-delivery, threat-rescue]
 seeds: 13
 set:
-  # A small budget keeps this quick. An evaluation of alns is a larger step than those of the others: see the docs.
-  planner.evaluations: 1000
+  # An evaluation of alns is a larger step than those of the others, so see timing.csv too.
+  planner.evaluations: 10000
   paths: null
 vary:
   planner.name: [alns, greedy, cbba, ipga, ipga-g, aga, nsga2, dmotlbo, mibso, dmoawpso, dnsga2, sgea]
