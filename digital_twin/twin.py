@@ -59,7 +59,7 @@ class Twin:
     ) -> None:
         self.mirror, mirror.setting = mirror, regime.setting
         self.planning_seconds: list[float] = []
-        self.failure: Exception | None = None
+        self.failure: BaseException | None = None
         self._link, self._rules, self._staff = regime.link, regime.rules, regime.staff
         self._clock, self._record, self._send, self._minutes = clock, record, send, minutes
         self._dispatcher = Dispatcher(minutes.last_serial + 1)
@@ -129,7 +129,10 @@ class Twin:
         try:
             decision = decide(planner, problem, self._staff.budget, self._staff.rng)
             notes = msgspec.to_builtins(problem.notes, enc_hook=_plain, str_keys=True)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
+            if isinstance(error.__cause__, KeyboardInterrupt):
+                # Numba wraps a Ctrl-C that falls as a kernel returns.
+                raise error.__cause__ from None
             # The UAVs finish their last valid orders and come home; whoever runs the twin then raises this.
             self.failure = error
             self._record(PlannerFailed(self._clock.now, f"{type(error).__name__}: {error}"))

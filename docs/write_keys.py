@@ -1,9 +1,11 @@
-"""Write docs/keys.md from the schema: `python docs/write_keys.py`. A test fails if the page is out of date."""
+"""Write docs/keys.md and the JSON Schema: `python docs/write_keys.py`. A test fails if either is out of date."""
 
+import json
 from pathlib import Path
 from typing import Any
 
 from planners.registry import BUILT_IN
+from scenarios.bundled import SCHEMA
 from scenarios.schema.scenario import ScenarioFile
 from sim.studies.schema import StudyFile
 
@@ -27,6 +29,7 @@ SECTIONS = {
     "Region": "`regions`",
     "RegionReward": "`regions`: `reward`",
     "Threat": "`threats`",
+    "ZoneFile": "`threats`, from a file",
     "Lobe": "`threats`: `lobes`",
     "PathChoice": "`paths`",
     "Ahp": "`ahp`",
@@ -90,5 +93,11 @@ def page() -> str:
     return "\n".join([*parts, table("A study", StudyFile.model_json_schema())])
 
 
+def json_schema() -> str:
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return json.dumps(dialect | ScenarioFile.model_json_schema(), indent=1, ensure_ascii=False) + "\n"
+
+
 if __name__ == "__main__":
     PAGE.write_text(page(), encoding="utf-8")
+    SCHEMA.write_text(json_schema(), encoding="utf-8")

@@ -7,12 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import entry_points
 from pathlib import Path
+from traceback import extract_tb
+from types import ModuleType
 from typing import cast
 
 from pydantic import BaseModel
 
 from planners.algorithms import parameters
 from planners.interface import Planner
+from scenarios import text_files
 from scenarios.faults import BadValue, suggest
 
 ENTRY_POINT_GROUP = "skytwin.planners"
@@ -73,7 +76,7 @@ def check_name(name: str) -> None:
         path, _, member = name.rpartition(".py:")
         if not member.isidentifier() or not path:
             raise BadValue(f"'{name}' names no class", "Write my_file.py:MyPlanner.")
-        if not Path(f"{path}.py").is_file():
+        if not text_files.is_file(Path(f"{path}.py")):
             raise BadValue(f"there is no file {path}.py", "Its path is relative to the current folder.")
     elif built_in := BUILT_IN.get(name.casefold()):
         if built_in.needs and importlib.util.find_spec(built_in.needs) is None:
@@ -94,11 +97,39 @@ def find(name: str) -> Factory:
     if not is_file(name):
         return cast(Factory, entry_points(group=ENTRY_POINT_GROUP)[name].load())
     path, _, member = name.rpartition(":")
-    spec = importlib.util.spec_from_file_location(f"skytwin_plugin_{Path(path).stem}", path)
-    assert spec is not None and spec.loader is not None
-    plugin = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(plugin)
+    plugin = _run(Path(path))
     classes = [key for key, value in vars(plugin).items() if isinstance(value, type) and hasattr(value, "plan")]
     if member not in classes:
         raise BadValue(f"{path} has no class '{member}' with a `plan` method", suggest(member, classes))
     return cast(Factory, getattr(plugin, member))
+
+
+def _run(path: Path) -> ModuleType:
+    """The file may import those beside it. They come last, so that a sim.py among them hides no package."""
+    spec = importlib.util.spec_from_file_location(f"skytwin_plugin_{path.stem}", path)
+    assert spec is not None and spec.loader is not None
+    plugin = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)
+    try:
+        spec.loader.exec_module(plugin)
+    except Exception as error:
+        raise BadValue(
+            f"{_line_of(error, path)} raised {type(error).__name__}: {error}", "Correct the plug-in."
+        ) from error
+    return plugin
+
+
+def _line_of(error: Exception, path: Path) -> str:
+    lines = [
+        frame.lineno for frame in extract_tb(error.__traceback__) if Path(frame.filename).resolve() == path.resolve()
+    ]
+    return f"{path}, line {lines[-1]}," if lines else str(path)
+
+
+def files_of(name: str) -> dict[str, bytes]:
+    """A plug-in that has been run, and the files beside it that are imported."""
+    path = Path(name.rpartition(":")[0])
+    files = path.resolve().parent.glob("*.py")
+    beside = [file for file in files if getattr(sys.modules.get(file.stem), "__file__", None) == str(file)]
+    return {file.name: file.read_bytes() for file in (path, *sorted(beside))}

@@ -4,6 +4,8 @@ from pathlib import Path
 
 _HERE = Path(__file__).parent
 STARTER = _HERE / "starter.yaml"
+# For editors. docs/write_keys.py writes it.
+SCHEMA = _HERE / "scenario.schema.json"
 
 
 def bundled() -> dict[str, Path]:

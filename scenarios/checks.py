@@ -1,14 +1,15 @@
 """Faults that lie between the parts of a scenario, where no single key is wrong."""
 
 from collections.abc import Collection, Iterable, Iterator
+from itertools import chain
 
 from scenarios.documents import KeyPath
 from scenarios.faults import Fault, nearest, suggest
 from scenarios.goods import LOOSE, Goods
 from scenarios.groups import check_groups
-from scenarios.mission import catalogue_of, chart_of, region_of
+from scenarios.limits import check_limits
+from scenarios.mission import catalogue_of, chart_of, outline_of, region_of
 from scenarios.schema.command import FixedStop
-from scenarios.schema.fleet import MOST_UAVS
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.targets import MOST_TARGETS
 from scenarios.schema.values import GeoPoint, Position
@@ -100,7 +101,7 @@ def positions(scenario: Scenario) -> Iterator[tuple[KeyPath, Position | None]]:
     for i, region in enumerate(scenario.regions):
         yield from ((("regions", i, "area"), at) for at in (region.area.positions if region.area else []))
     for i, threat in enumerate(scenario.threats):
-        yield from ((("threats", i), at) for at in [threat.at, *(threat.polygon or [])])
+        yield from ((("threats", i), at) for at in [threat.at, *chain(threat.polygon or [], *threat.holes)])
     for i, event in enumerate(scenario.events):
         yield ("events", i, "set", "at"), event.set.at if event.set else None
     for path, stop in _fixed_stops(scenario):
@@ -109,8 +110,6 @@ def positions(scenario: Scenario) -> Iterator[tuple[KeyPath, Position | None]]:
 
 def check_sense(scenario: Scenario) -> Iterator[Fault]:
     """The parts agree with each other. Names and positions must have passed."""
-    if sum(len(kind.ids) for kind in scenario.fleet) > MOST_UAVS:
-        yield scenario.fault(["fleet"], f"there are over {MOST_UAVS:,} UAVs", "Use fewer.")
     catalogue = catalogue_of(scenario)
     for i, kind in enumerate(scenario.fleet):
         for limit, held in (("payload", catalogue.mass), ("volume", catalogue.volume)):
@@ -123,6 +122,7 @@ def check_sense(scenario: Scenario) -> Iterator[Fault]:
         yield scenario.fault(["planner", "choose"], "weights and objectives differ in number", "Give one for each.")
     if not isinstance(choose, str) and not any(choose.values() if isinstance(choose, dict) else choose):
         yield scenario.fault(["planner", "choose"], "every weight is zero", "Give an objective some weight.")
+    yield from check_limits(scenario)
     yield from check_groups(scenario)
     yield from _check_regions(scenario)
     yield from _check_polygons(scenario)
@@ -152,12 +152,12 @@ def _check_regions(scenario: Scenario) -> Iterator[Fault]:
 
 
 def _check_polygons(scenario: Scenario) -> Iterator[Fault]:
-    polygons = {i: threat.polygon for i, threat in enumerate(scenario.threats) if threat.polygon}
+    polygons = {i: threat for i, threat in enumerate(scenario.threats) if threat.polygon}
     if polygons:
         from shapely import Polygon
 
         chart = chart_of(scenario)
-        for i, corners in polygons.items():
-            if not Polygon([chart.point(corner)[:2] for corner in corners]).is_valid:
-                cause = "the polygon crosses itself or has no area"
+        for i, threat in polygons.items():
+            if not Polygon(*outline_of(threat, chart)).is_valid:
+                cause = "the polygon crosses itself or has no area" + ", or a hole leaves it" * bool(threat.holes)
                 yield scenario.fault(("threats", i, "polygon"), cause, "List its corners in order round its edge.")

@@ -13,6 +13,7 @@ from scenarios import slips
 from scenarios.faults import Fault, InputError, Place
 
 MOST_DEPTH = 40
+MOST_VALUES = 400_000
 MOST_REPEATED_VALUES = 200_000
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -142,6 +143,8 @@ class _Builder:
             raise self._refusal(event, f"the tag {event.tag} is not supported", "Write the plain value.")
         before = self.values
         self.values += 1
+        if self.values > MOST_VALUES:
+            raise self._refusal(event, f"the file holds over {MOST_VALUES:,} values", "Put the targets in a table.")
         node: Any
         if isinstance(event, yaml.ScalarEvent):
             is_null = not event.style and event.value in _NULLS

@@ -8,7 +8,7 @@ from scenarios.checks import positions
 from scenarios.documents import KeyPath, blanks
 from scenarios.faults import Fault, suggest
 from scenarios.geography import TRUE_RADIUS, Chart
-from scenarios.mission import chart_of, first_position
+from scenarios.mission import chart_of, first_position, outline_of
 from scenarios.schema.happenings import Threat
 from scenarios.schema.scenario import Scenario
 from scenarios.schema.values import GeoPoint, Position
@@ -152,5 +152,5 @@ def _covers(zone: Threat, at: Position, chart: Chart) -> bool:
         return math.dist(point, chart.point(zone.at)[:2]) < (zone.radius or 0.0) + zone.margin
     from shapely import Point, Polygon
 
-    shape = Polygon([chart.point(corner)[:2] for corner in zone.polygon or ()])
+    shape = Polygon(*outline_of(zone, chart))
     return bool(shape.contains(Point(point)) or shape.distance(Point(point)) < zone.margin)

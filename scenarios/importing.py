@@ -20,7 +20,7 @@ _VRPLIB_KEYS = {
 
 def read_benchmark(path: Path, uavs: int | None = None) -> Document:
     """`uavs` replaces the file's own fleet size."""
-    text = read_text(path)
+    text = read_text(path, [])
     words = text.upper().split()
     try:
         if "CUSTOMER" in words[:12] and "VEHICLE" in words[:4]:

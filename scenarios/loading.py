@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,12 @@ from scenarios.documents import Section
 from scenarios.doubts import doubts
 from scenarios.faults import BadValue, Fault, InputError, Place, suggest
 from scenarios.overrides import apply
-from scenarios.schema.scenario import Origin, Outline, Scenario, start_minutes
+from scenarios.schema.scenario import Origin, Outline, Scenario
 from scenarios.schema.values import Reading
+from scenarios.tables.zones import with_zones_read
 from scenarios.target_entries import TargetReader
-from scenarios.text_files import Shelf, read_text
+from scenarios.text_files import Shelf, is_file, read_text
+from scenarios.times import start_of
 from scenarios.validation import Invalid, validate
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -29,11 +32,17 @@ def load(source: ScenarioSource, *, seed: int | None = None, overrides: Mapping[
     """
     if isinstance(source, Scenario) and seed is None and not overrides and _is_as_loaded(source):
         return source
-    document, shelf = _document(source)
+    warnings: list[Fault] = []
+    document, shelf = _document(source, warnings)
     apply(document, overrides or {})
     if seed is not None:
         document.put("seed", seed, Place("--seed"))
-    return _read(document, shelf)
+    return _read(document, shelf, warnings)
+
+
+def load_whole(document: dict[str, Any]) -> Scenario:
+    """A scenario that must need no other file, as that of a log."""
+    return _read(documents.adopt(document, Place("scenario")), Shelf(is_closed=True), [])
 
 
 def _is_as_loaded(scenario: Scenario) -> bool:
@@ -41,7 +50,7 @@ def _is_as_loaded(scenario: Scenario) -> bool:
     return scenario._origin.fields == dict(scenario)
 
 
-def _document(source: ScenarioSource) -> tuple[Section, Shelf]:
+def _document(source: ScenarioSource, warnings: list[Fault]) -> tuple[Section, Shelf]:
     if isinstance(source, Scenario):
         if _is_as_loaded(source):
             return documents.adopt(source._origin.document, Place("scenario")), source._origin.shelf
@@ -49,7 +58,7 @@ def _document(source: ScenarioSource) -> tuple[Section, Shelf]:
     if isinstance(source, Mapping):
         return documents.adopt(source if isinstance(source, dict) else dict(source), Place("scenario")), Shelf()
     path = _find(os.fspath(source))
-    document = documents.parse(read_text(path), str(path))
+    document = documents.parse(read_text(path, warnings), str(path))
     if not isinstance(document, Section):
         remedy = "It needs `bases`, `fleet` and `targets`; `skytwin new` writes a starter."
         raise InputError(Fault(Place(str(path), 1), "this is not a scenario", remedy))
@@ -61,27 +70,29 @@ def _document(source: ScenarioSource) -> tuple[Section, Shelf]:
 
 def _find(name: str) -> Path:
     library = bundled()
-    if name in library and not Path(name).is_file():
-        return library[name]
-    if not Path(name).exists():
+    if name.casefold() in library and not is_file(Path(name)):
+        return library[name.casefold()]
+    if not os.path.exists(name):  # noqa: PTH110
         raise InputError(Fault(Place(name), "there is no such file or bundled scenario", suggest(name, library)))
     return Path(name)
 
 
-def _read(document: Section, shelf: Shelf) -> Scenario:
-    reading = Reading(document.place, _start(document))
-    outline, faults = _outline(document, reading)
+def _read(document: Section, shelf: Shelf, warnings: list[Fault]) -> Scenario:
+    first_base = documents.follow(document, ["bases", 0, "at"])[0]
+    reading = Reading(document.place, *_start(document), isinstance(first_base, dict), warnings)
+    with_zones, zone_faults = with_zones_read(document, shelf, reading)
+    outline, faults = _outline(with_zones, reading)
     # A horizon that could not be read is one fault, not also a missing horizon.
     horizon = outline.horizon if outline else None
     if horizon is None and faults:
         horizon = 0.0
     reader = TargetReader(shelf, reading, outline.seed if outline else 0, horizon)
     reader.read(document)
-    faults += reader.faults
+    faults += zone_faults + reader.faults
     if outline is None:
         raise InputError(*_in_order(faults))
     scenario = Scenario.model_construct(**dict(outline), targets=reader.targets)
-    scenario._origin = Origin(document, shelf, dict(scenario), reader.places, reading.warnings)
+    scenario._origin = Origin(document, shelf, dict(scenario), reader.places, warnings, reading.receipts, with_zones)
     faults += checks.check_names(scenario, all_targets_read=not reader.faults and horizon != 0)
     faults += checks.check_positions(scenario)
     if faults := faults or list(checks.check_sense(scenario)):
@@ -90,14 +101,14 @@ def _read(document: Section, shelf: Shelf) -> Scenario:
     return with_changes_drawn(scenario)
 
 
-def _start(document: Section) -> float | None:
+def _start(document: Section) -> tuple[float | None, datetime | None]:
     if document.get("start") is None:
-        return None
+        return None, None
     try:
-        return start_minutes(document["start"])
+        return start_of(document["start"])
     except BadValue:
         # The outline reports it; midnight keeps every clock time from being reported too.
-        return 0.0
+        return 0.0, None
 
 
 def _outline(document: Section, reading: Reading) -> tuple[Outline | None, list[Fault]]:

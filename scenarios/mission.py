@@ -16,7 +16,7 @@ from scenarios.schema.scenario import Scenario
 from scenarios.schema.targets import Target
 from scenarios.schema.values import Position
 from scenarios.setting import CARRIER, Base, PathSearch, Point, Setting, Uav, between, power_factor
-from scenarios.sites import STILL, Hazard, Lobe, Part, Site
+from scenarios.sites import STILL, Hazard, Lobe, Part, Ring, Site
 
 
 @dataclass(frozen=True)
@@ -115,18 +115,26 @@ class Mission:
         lobes = [Lobe(b.weight, (x + b.offset[0], y + b.offset[1]), b.sigma, b.correlation) for b in threat.lobes]
         if threat.kind == "tower" and not lobes:
             lobes = [Lobe(0.5, (x, y), (sigma, sigma), 0.0) for sigma in (radius / 3, radius / 6)]
+        polygon, holes = outline_of(threat, self.chart)
         hazard = Hazard(
             id=threat.id or f"{threat.kind}-{number}",
             kind=threat.kind,
             centre=(x, y),
             radius=radius,
-            polygon=tuple(self.chart.point(corner)[:2] for corner in threat.polygon or ()),
+            polygon=polygon,
+            holes=holes,
             margin=threat.margin,
             level=1.0 if threat.rain else (threat.wind or 0.0) / 5,
             height=threat.height or 0.0,
             lobes=tuple(lobes),
         )
         return ThreatScript(hazard, threat.from_, _limit(threat.until))
+
+
+def outline_of(threat: Threat, chart: Chart) -> tuple[Ring, tuple[Ring, ...]]:
+    """Its polygon and its holes, on the map."""
+    polygon, *holes = (tuple(chart.point(at)[:2] for at in ring) for ring in (threat.polygon or (), *threat.holes))
+    return polygon, tuple(holes)
 
 
 def drift_of(velocity: tuple[float, float]) -> Point:

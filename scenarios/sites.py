@@ -9,6 +9,8 @@ from scenarios.setting import Point
 
 STILL: Point = (0.0, 0.0, 0.0)
 
+Ring = tuple[tuple[float, float], ...]
+
 
 class Part(Struct, frozen=True, omit_defaults=True):
     """One role's part in a team's service."""
@@ -79,7 +81,8 @@ class Hazard(Struct, frozen=True, omit_defaults=True):
     kind: str
     centre: tuple[float, float] = (0.0, 0.0)
     radius: float = 0.0
-    polygon: tuple[tuple[float, float], ...] = ()
+    polygon: Ring = ()
+    holes: tuple[Ring, ...] = ()
     margin: float = 0.0
     level: float = 0.0
     height: float = 0.0

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from datetime import datetime, timedelta, timezone
 
 from scenarios.faults import BadValue
 from scenarios.units import quantity, show
@@ -9,6 +10,7 @@ from scenarios.units import quantity, show
 DAY = 1440.0
 _DOUBTFUL_ROLLOVER = 18 * 60
 _CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:\+\s*(\d{1,4})\s*d)?", re.IGNORECASE)
+_DATED = re.compile(r"([12]\d{3}-\d\d-\d\d)[T ](\d.{3,16}?) ?(Z|UTC|[-+]\d\d:?\d\d)?")
 _CLOCK_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-3])\.([0-5]\d)|(0\d)([0-5]\d)")
 # Minutes from `start` within which such a number is more likely a clock time than a duration.
 _PLAUSIBLE = (-60, 12 * 60)
@@ -27,6 +29,27 @@ def time_of_day(value: object) -> tuple[float, int | None] | None:
     if match[4]:
         hour = hour % 12 + (12 if match[4].lower() == "pm" else 0)
     return hour * 60 + minute + second / 60, None if match[5] is None else int(match[5])
+
+
+def zone_of(text: str) -> timezone:
+    """`Z`, `UTC`, or an offset such as +09:00."""
+    digits = re.sub(r"\D", "", text) or "0000"
+    if int(digits[:2]) > 23:
+        raise BadValue(f"'{text}' is not an offset from UTC", "Write one such as +09:00.")
+    return timezone((-1 if text[0] == "-" else 1) * timedelta(hours=int(digits[:2]), minutes=int(digits[2:]) % 60))
+
+
+def start_of(value: object) -> tuple[float, datetime | None]:
+    """The value of `start`: minutes after midnight, and the whole moment if it has a date."""
+    dated = _DATED.fullmatch(value.strip()) if isinstance(value, str) else None
+    clock, remedy = time_of_day(dated[2] if dated else value), "Write one such as 9:00, or 2026-05-01 9:00."
+    if clock is None or clock[1] is not None:
+        raise BadValue(f"{show(value)} is not a time of day", remedy)
+    try:
+        midnight = dated and datetime.fromisoformat(dated[1]).replace(tzinfo=zone_of(dated[3]) if dated[3] else None)
+    except ValueError as error:
+        raise BadValue(f"{show(value)} is not a date", remedy) from error
+    return clock[0] % DAY, midnight + timedelta(minutes=clock[0] % DAY) if midnight else None
 
 
 def _doubt_clock(value: object, start: float | None, warn: Warn) -> None:

@@ -9,6 +9,7 @@ from scenarios.faults import BadValue
 from scenarios.slips import comma_in_number
 
 LARGEST = 1e12
+_LONGEST = 100
 
 UNITS: dict[str, dict[str, float]] = {
     "length": {"km": 1, "m": 1e-3, "mi": 1.609344, "nmi": 1.852, "ft": 0.0003048},
@@ -29,6 +30,13 @@ _SPELLINGS = {
     "d": "day days",
     "km/h": "kph kmh",
     "kt": "kn kts knot knots",
+    "km": "kms kilometre kilometres kilometer kilometers",
+    "m": "metre metres meter meters",
+    "mi": "mile miles",
+    "kg": "kgs kilo kilos kilogram kilograms",
+    "g": "gram grams",
+    "t": "tonne tonnes",
+    "lb": "lbs pound pounds",
     "l": "litre litres liter liters",
 }
 _SHORT = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
@@ -40,7 +48,7 @@ def measure(value: object) -> tuple[float, str | None] | None:
     """The amount in standard units and the kind that its unit names, or None if it is no quantity."""
     if isinstance(value, Real) and not isinstance(value, bool):
         return float(value), None
-    if not isinstance(value, str):
+    if not isinstance(value, str) or len(value) > _LONGEST:
         return None
     match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", value).replace("−", "-").strip())
     if not match:

@@ -29,7 +29,7 @@ Progress = Callable[[float, int, int], None]
 class Flown:
     summary: dict[str, Any]
     planning_seconds: list[float]
-    planner_failure: Exception | None
+    planner_failure: BaseException | None
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,13 @@ def make_planner(mission: Mission) -> Planner:
         _check_parameters(factory, scenario)
     except BadValue as error:
         raise InputError(scenario.fault(["planner", "name"], error.cause, error.remedy)) from error
-    return factory(**scenario.planner.parameters)
+    try:
+        return factory(**scenario.planner.parameters)
+    except Exception as error:
+        cause = f"the planner could not be made: {type(error).__name__}: {error}"
+        raise InputError(
+            scenario.fault(["planner"], cause, "Check the keys under `planner`, and its class.")
+        ) from error
 
 
 def divide_fleet(mission: Mission, planner: Planner) -> Mission:

@@ -52,3 +52,4 @@ def test_links_lead_somewhere(page):
 def test_the_key_reference_is_that_of_the_schema():
     writer = runpy.run_path(str(ROOT / "docs" / "write_keys.py"))
     assert writer["PAGE"].read_text("utf-8") == writer["page"](), "run docs/write_keys.py"
+    assert writer["SCHEMA"].read_text("utf-8") == writer["json_schema"](), "run docs/write_keys.py"

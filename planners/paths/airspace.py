@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from planners.paths.zones import Zones
 
 _RING_SIDES = 12
+_MOST_DENSE = 500
 
 
 @lru_cache(maxsize=32)
@@ -52,18 +53,14 @@ class Airspace:
             self._connect()
 
     def _connect(self) -> None:
-        import networkx as nx
-
         count = len(self.sky.corners)
         hops = self._links(self.sky.corners)
         hops = np.maximum(hops, hops.T)
         np.fill_diagonal(hops, math.inf)
-        graph = nx.Graph()
-        graph.add_nodes_from(range(count))
-        graph.add_weighted_edges_from((i, j, hops[i, j]) for i, j in np.argwhere(np.triu(hops < math.inf)).tolist())
-        self.sky.between[:] = nx.floyd_warshall_numpy(graph, nodelist=range(count))
+        self.sky.between[:] = _shortest(hops)
         for corner in range(count):
-            self.sky.onward[corner] = np.argmin(hops[corner, :, None] + self.sky.between, axis=0)
+            if len(near := np.flatnonzero(hops[corner] < math.inf)):
+                self.sky.onward[corner] = near[np.argmin(hops[corner, near, None] + self.sky.between[near], axis=0)]
 
     def _links(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         links = np.empty((len(points), len(self.sky.corners)))
@@ -118,6 +115,20 @@ class Airspace:
         inside = [index for index, point in enumerate(points) if self.forbids(point)]
         legs[inside, :, 0] = legs[:, inside, 0] = math.inf
         return legs
+
+
+def _shortest(hops: NDArray[np.float64]) -> Any:
+    """Floyd and Warshall's time grows with the cube of the corners, so many of them take SciPy's Dijkstra."""
+    if len(hops) > _MOST_DENSE:
+        from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
+
+        return dijkstra(csgraph_from_dense(hops, null_value=math.inf))
+    import networkx as nx
+
+    graph = nx.Graph()
+    graph.add_nodes_from(range(len(hops)))
+    graph.add_weighted_edges_from((i, j, hops[i, j]) for i, j in np.argwhere(np.triu(hops < math.inf)).tolist())
+    return nx.floyd_warshall_numpy(graph, nodelist=range(len(hops)))
 
 
 def _distinct(corners: Sequence[tuple[float, ...]]) -> Iterator[tuple[float, ...]]:

@@ -27,7 +27,7 @@ def ring(centre: XY, radius: float, sides: int) -> list[XY]:
 def outline(zone: Hazard) -> shapely.Polygon:
     if not zone.polygon:
         return shapely.Polygon(ring(zone.centre, zone.radius + zone.margin, CIRCLE_SIDES))
-    polygon = shapely.Polygon(zone.polygon)
+    polygon = shapely.Polygon(zone.polygon, zone.holes)
     return polygon.buffer(zone.margin, join_style="mitre", mitre_limit=2) if zone.margin else polygon
 
 

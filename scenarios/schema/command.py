@@ -47,8 +47,8 @@ class Twin(Model):
 
 
 Latency = Annotated[
-    Annotated[Literal["measured"], Tag("<measured>")] | Annotated[v.Duration, Tag("<fixed>")],
-    Discriminator(lambda value: "<measured>" if value == "measured" else "<fixed>"),
+    Annotated[Literal["measured"], one_of("measured"), Tag("<measured>")] | Annotated[v.Duration, Tag("<fixed>")],
+    Discriminator(lambda value: "<measured>" if str(value).strip().casefold() == "measured" else "<fixed>"),
 ]
 
 

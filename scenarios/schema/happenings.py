@@ -2,11 +2,13 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from scenarios.faults import BadValue
 from scenarios.schema import values as v
 from scenarios.schema.values import Model, key, one_of
+
+MOST_CORNERS = 5000
 
 
 class Change(Model):
@@ -59,7 +61,7 @@ class Lobe(Model):
 
 
 _SHAPES = {
-    "no_fly": ([{"polygon"}, {"at", "radius"}], {"margin"}),
+    "no_fly": ([{"polygon"}, {"polygon", "holes"}, {"at", "radius"}], {"margin"}),
     "weather": ([{"at", "radius", "rain"}, {"at", "radius", "wind"}, {"at", "radius", "rain", "wind"}], set()),
     "tower": ([{"at", "lobes"}, {"at", "radius"}], set()),
     "upland": ([{"at", "radius", "height"}], set()),
@@ -71,7 +73,10 @@ class Threat(Model):
         "`no_fly` is never entered; the others are crossed at a cost."
     )
     id: v.Name | None = key("Its name. Default: its kind and number.", None)
-    polygon: list[v.Position] | None = key("`no_fly`: its corners, in order.", None, min_length=3, max_length=1000)
+    polygon: list[v.Position] | None = key("`no_fly`: its corners, in order.", None, min_length=3)
+    holes: list[Annotated[list[v.Position], Field(min_length=3)]] = key(
+        "`no_fly`: free areas inside the `polygon`.", []
+    )
     at: v.Position | None = key("Its centre.", None)
     radius: v.PositiveLength | None = key("Its radius. A tower's two lobes get a third and a sixth of it as σ.", None)
     margin: v.Length = key("`no_fly`: distance to keep from it.", 0.0)
@@ -86,7 +91,9 @@ class Threat(Model):
     def _has_its_shape(self) -> Self:
         forms, optional = _SHAPES[self.kind]
         given = {
-            name for name in ("polygon", "at", "radius", "margin", "rain", "lobes", "height") if getattr(self, name)
+            name
+            for name in ("polygon", "holes", "at", "radius", "margin", "rain", "lobes", "height")
+            if getattr(self, name)
         }
         if (given | ({"wind"} if self.wind is not None else set())) - optional not in forms:
             ways = "; or ".join(", ".join(f"`{name}`" for name in sorted(form)) for form in forms)
@@ -94,3 +101,16 @@ class Threat(Model):
         if self.until is not None and self.until <= self.from_:
             raise BadValue("the threat ends before it starts", "Make `until` later than `from`.")
         return self
+
+
+class ZoneFile(Model):
+    """No-fly zones from a file. Each of its polygons is one."""
+
+    kind: Annotated[Literal["no_fly"], one_of("no_fly")] = key("Only no-fly zones can come from a file.")
+    file: v.Name = key("GeoJSON, relative to the scenario.")
+    encoding: v.Encoding | None = key("Its code page, if it is not UTF-8.", None)
+    id: v.Name | None = key("Their name. Default: each feature's `name` or `id`, or the file's name.", None)
+    radius: v.PositiveLength | None = key("Makes a circle of each point in the file.", None)
+    margin: v.Length = key("Distance to keep from each.", 0.0)
+    from_: v.Time = key("When they start.", 0.0, alias="from")
+    until: v.Time | None = key("When they end.", None)

@@ -12,31 +12,23 @@ from scenarios.goods import LOOSE
 from scenarios.schema import values as v
 from scenarios.schema.ahp import Ahp
 from scenarios.schema.command import Objective, PlannerChoice, PlannerOrName, Replan, Twin
-from scenarios.schema.fleet import Base, Fleet, Item
+from scenarios.schema.fleet import MOST_UAVS, Base, Fleet, Item
 from scenarios.schema.groups import Groups
-from scenarios.schema.happenings import Changes, Event, Failures, Threat
+from scenarios.schema.happenings import Changes, Event, Failures, Threat, ZoneFile
 from scenarios.schema.paths import PathChoice, PathsOrName
 from scenarios.schema.targets import Region, Target, TargetSource
 from scenarios.schema.values import Model, key, one_of
 from scenarios.text_files import Shelf
-from scenarios.units import show
 
 FORMAT = 1
 
 
-def start_minutes(value: object) -> float:
-    clock = times.time_of_day(value)
-    if clock is None or clock[1] is not None:
-        raise BadValue(f"{show(value)} is not a time of day", "Write one such as 9:00.")
-    return clock[0] % times.DAY
-
-
 def _start(value: object) -> str:
-    start_minutes(value)
+    times.start_of(value)
     return "".join(str(value))
 
 
-class PriorityWeights(Model):
+class PriorityWeights(v.ByPriority):
     A: v.PositiveNumber = key("Weight of priority A.", 9.0)
     B: v.PositiveNumber = key("Weight of priority B.", 3.0)
     C: v.PositiveNumber = key("Weight of priority C.", 1.0)
@@ -56,7 +48,7 @@ class Outline(Model):
     seed: int = key("The seed of all chance.", 0, ge=0, lt=2**63)
     start: (
         Annotated[str, BeforeValidator(_start), WithJsonSchema({"type": "string", "x-kind": "clock time"})] | None
-    ) = key("The time of day at time 0, which allows clock times.", None)
+    ) = key("The time of day at time 0, which allows clock times. It may have a date.", None)
     horizon: v.Time | None = key("No service starts later.", None)
     items: dict[v.Name, Item] = key("Kinds of goods, by name.", {})
     bases: list[Base] = key("Where UAVs load and recharge.", min_length=1)
@@ -88,6 +80,13 @@ class Outline(Model):
             raise BadValue(f"this version reads format {FORMAT}, not {version}", remedy)
         return version
 
+    @field_validator("fleet")
+    @classmethod
+    def _not_too_many(cls, fleet: list[Fleet]) -> list[Fleet]:
+        if sum(1 if kind.count is None else kind.count for kind in fleet) > MOST_UAVS:
+            raise BadValue(f"there are over {MOST_UAVS:,} UAVs", "Use fewer.")
+        return fleet
+
     @field_validator("items")
     @classmethod
     def _not_reserved(cls, items: dict[str, Item]) -> dict[str, Item]:
@@ -97,12 +96,13 @@ class Outline(Model):
 
     @property
     def start_minutes(self) -> float | None:
-        return None if self.start is None else start_minutes(self.start)
+        return None if self.start is None else times.start_of(self.start)[0]
 
 
 class ScenarioFile(Outline):
     """A Skytwin scenario."""
 
+    threats: list[Threat | ZoneFile] = key("No-fly zones, weather, towers and upland.", [])  # type: ignore[assignment]
     targets: list[Target | TargetSource] = key("Places with needs: one an entry, or many from a table or a generator.")
 
 
@@ -115,6 +115,9 @@ class Origin:
     fields: dict[str, Any] = field(default_factory=dict)
     target_places: list[Place] = field(default_factory=list)
     warnings: list[Fault] = field(default_factory=list)
+    receipts: list[v.Receipt] = field(default_factory=list)
+    # The document with its files of zones read, as the scenario numbers its threats.
+    with_zones: Section | None = None
 
 
 class Scenario(Outline):
@@ -131,7 +134,7 @@ class Scenario(Outline):
         """A fault placed at the line that holds `path`."""
         if len(path) > 1 and path[0] == "targets" and self._origin.target_places:
             return Fault(self._origin.target_places[int(path[1])], cause, remedy)
-        return Fault(follow(self._origin.document, path)[1], cause, remedy)
+        return Fault(follow(self._origin.with_zones or self._origin.document, path)[1], cause, remedy)
 
     def as_document(self) -> dict[str, Any]:
         """Plain data that loads as this same scenario, with no other file."""

@@ -1,16 +1,28 @@
 """Targets, the tables and generators that make many of them, and regions of periodic demand."""
 
-import codecs
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, ConfigDict, field_validator, model_validator
+from pydantic import BeforeValidator, ConfigDict, model_validator
 
 from scenarios.faults import BadValue
 from scenarios.schema import values as v
-from scenarios.schema.values import Model, key
+from scenarios.schema.values import Model, key, one_of
 
 MOST_TARGETS = 100_000
+
+
+class TableFile(Model):
+    file: v.Name | None = key("A CSV, TSV, XLSX or GeoJSON table, relative to the scenario.", None)
+    sheet: v.Name | None = key("The workbook's sheet. Default: the only one with positions.", None)
+    encoding: v.Encoding | None = key("The code page of a text that is not UTF-8 and has no byte-order mark.", None)
+    decimal: Annotated[Literal["point", "comma"], one_of("point", "comma")] | None = key(
+        "The decimal mark, where the table's own numbers leave it in doubt.", None
+    )
+    columns: dict[str, v.Name | dict[str, v.Name] | None] = key(
+        "The header that holds each key, or `null` for none.", {}
+    )
+    scale: dict[str, v.SignedNumber] = key("A factor for the numbers of each key.", {})
 
 
 class Waypoint(Model):
@@ -41,7 +53,9 @@ class Target(Model):
     appears: v.Time = key("When the need arises. The twin learns of it by message.", 0.0)
     hidden: bool = key("Unknown until a UAV detects it.", False)
     velocity: v.Velocity | None = key("Its drift, as `[east, north]`.", None)
-    track: list[Waypoint] = key("Places that it passes in straight lines. It stays at the last.", [])
+    track: Annotated[list[Waypoint], BeforeValidator(lambda value: value, list[Waypoint] | TableFile | str)] = key(
+        "Places that it passes in straight lines, or a table of them. It stays at the last.", []
+    )
     team: list[TeamRole] = key("Roles that must meet here: one UAV of each, and more if the demand needs them.", [])
     max_risk: v.Number | None = key("Most `risk_cost` that plans may spend on one service here.", None)
 
@@ -98,37 +112,24 @@ class Generate(Model):
         return self
 
 
-class TargetSource(Model):
+class TargetSource(TableFile):
     """Many targets at once. Its other keys apply to each target."""
 
     model_config = ConfigDict(extra="allow")
 
     id: v.Name | None = key("What made-up ids start with. Default: the table's name, or `t`.", None)
-    file: v.Name | None = key("A CSV table, relative to the scenario.", None)
-    encoding: v.Name | None = key("The table's code page, if it is not UTF-8 and has no byte-order mark.", None)
-    columns: dict[str, v.Name | dict[str, v.Name]] = key("The header that holds each key.", {})
-    scale: dict[str, v.SignedNumber] = key("A factor for the numbers of each key.", {})
     generate: Generate | None = key("Draw targets at random.", None)
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str | None) -> str | None:
-        try:
-            b"a".decode(codecs.lookup(name or "utf-8").name, "replace")
-        except (LookupError, UnicodeError) as error:
-            raise BadValue(f"'{name}' is not an encoding", "Name one such as utf-8, cp1252 or cp932.") from error
-        return name
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         if (self.file is None) == (self.generate is None):
             raise BadValue("an entry takes either `file` or `generate`", "Give each an entry of its own.")
-        if self.generate and (self.columns or self.scale or self.encoding):
-            raise BadValue("`columns`, `scale` and `encoding` describe a `file`", "Remove them.")
+        if self.generate and self.model_fields_set & TableFile.model_fields.keys() - {"file"}:
+            raise BadValue("`columns`, `scale`, `sheet`, `decimal` and `encoding` describe a `file`", "Remove them.")
         return self
 
 
-class RegionReward(Model):
+class RegionReward(v.ByPriority):
     A: v.Number = key("Reward as a need turns critical.", 0.0)
     B: v.Number = key("Reward as the first need opens.", 0.0)
 

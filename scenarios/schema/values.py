@@ -1,6 +1,7 @@
 """The kinds of value that scenario keys take, and the base of every model."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -17,9 +18,21 @@ from pydantic import (
 )
 
 from scenarios import times
+from scenarios.degrees import degrees
 from scenarios.faults import BadValue, Fault, Place, suggest
 from scenarios.goods import LOOSE, tidy
 from scenarios.units import quantity, show
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What was taken from a table: the header for each key, the other headers, and the rows read and skipped."""
+
+    file: str
+    used: dict[str, str]
+    unread: list[str]
+    read: int
+    skipped: int
 
 
 @dataclass
@@ -28,7 +41,10 @@ class Reading:
 
     place: Place
     start: float | None = None
+    began: datetime | None = None
+    is_geographic: bool = False
     warnings: list[Fault] = field(default_factory=list)
+    receipts: list[Receipt] = field(default_factory=list)
     # Which model read each mapping, so that an unknown key can be matched to that model's keys.
     models: dict[int, type[BaseModel]] = field(default_factory=dict)
 
@@ -48,6 +64,16 @@ class Model(BaseModel):
     def _register(cls, data: Any, info: ValidationInfo) -> Any:
         _reading(info).models[id(data)] = cls
         return data
+
+
+class ByPriority(Model):
+    """Its keys are priorities, in either case."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _capitals(cls, data: Any) -> Any:
+        is_lower = isinstance(data, dict) and data.keys() <= {"a", "b", "c"}
+        return {name.upper(): value for name, value in data.items()} if is_lower else data
 
 
 def key(description: str, default: Any = ..., **more: Any) -> Any:
@@ -143,6 +169,8 @@ Volume = Annotated[float, measured("volume"), _scalar("volume")]
 Energy = Annotated[float, measured("energy", "positive"), _scalar("energy")]
 Surface = Annotated[float, measured("area", "positive"), _scalar("area")]
 Rate = Annotated[float, measured("rate", "positive"), _scalar("rate")]
+Latitude = Annotated[float, BeforeValidator(lambda value: degrees(value, "NS")), _scalar("degrees")]
+Longitude = Annotated[float, BeforeValidator(lambda value: degrees(value, "EW")), _scalar("degrees")]
 Time = Annotated[float, BeforeValidator(_time), _scalar("time")]
 Window = Annotated[tuple[float, float], BeforeValidator(_window), _list_of("[time, time]", 2)]
 Velocity = tuple[SignedSpeed, SignedSpeed]
@@ -154,9 +182,20 @@ Load = Annotated[
 ]
 
 
+def _encoding(value: object) -> str:
+    try:
+        b"a".decode(_name(value), "replace")
+    except (LookupError, ValueError) as error:
+        raise BadValue(f"{show(value)} is not an encoding", "Name one such as utf-8, cp1252 or cp932.") from error
+    return _name(value)
+
+
+Encoding = Annotated[str, BeforeValidator(_encoding), _scalar("name")]
+
+
 class GeoPoint(Model):
-    lat: SignedNumber = key("Degrees north, on WGS 84.")
-    lon: SignedNumber = key("Degrees east.")
+    lat: Latitude = key("Degrees north, on WGS 84.")
+    lon: Longitude = key("Degrees east.")
     alt: Offset = key("Height.", 0.0)
 
     @field_validator("lat")

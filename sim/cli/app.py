@@ -26,6 +26,7 @@ OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="The results' folder. Default: a new one in runs/.")
 ]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace the results that are in that folder.")]
+PluginsOption = Annotated[bool, typer.Option("--allow-plugins", help="Run the planner files that a study names.")]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Write no figures and no report.html.")]
 
 
@@ -111,9 +112,7 @@ def study(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Its folder. Default: runs/study-NAME.")] = None,
     keep_logs: Annotated[bool, typer.Option("--keep-logs", help="Keep each run's event log.")] = False,
-    allow_plugins: Annotated[
-        bool, typer.Option("--allow-plugins", help="Run the planner files that it names.")
-    ] = False,
+    allow_plugins: PluginsOption = False,
     no_report: NoReportOption = False,
 ) -> None:
     """Run a grid of scenarios and settings over seeds, and compare its arms. The same command resumes."""
@@ -180,12 +179,16 @@ def export(
 
 @app.command()
 def check(
-    scenario: ScenarioArgument, planner: PlannerOption = None, seed: SeedOption = None, settings: SetOption = None
+    scenario: ScenarioArgument,
+    planner: PlannerOption = None,
+    seed: SeedOption = None,
+    settings: SetOption = None,
+    allow_plugins: PluginsOption = False,
 ) -> None:
-    """Read a scenario without flying it, and say what was understood."""
-    from sim.cli.authoring import check_scenario
+    """Read a scenario or a study without flying it, and say what was understood."""
+    from sim.cli import checking
 
-    check_scenario(scenario, planner, seed, settings or [])
+    checking.check(scenario, planner, seed, settings or [], allow_plugins=allow_plugins)
 
 
 @app.command()

@@ -1,67 +1,16 @@
-"""The commands that help to write a scenario: `check`, `new`, `list` and `schema`."""
+"""The commands that help to write a scenario: `new`, `import`, `list` and `schema`."""
 
 from pathlib import Path
 
 from planners import registry
 from scenarios import Fault, InputError, documents, load
-from scenarios.bundled import STARTER, bundled, bundled_studies
+from scenarios.bundled import SCHEMA, STARTER, bundled, bundled_studies
 from scenarios.faults import Place, suggest
-from scenarios.goods import describe, total
 from scenarios.importing import read_benchmark
-from scenarios.mission import Mission
-from scenarios.overrides import parse_settings
 from scenarios.schema.command import OBJECTIVES
-from scenarios.schema.fleet import Fleet
-from scenarios.schema.scenario import ScenarioFile
-from sim import api, run_folder, staffing
+from sim import run_folder
 from sim.cli.display import counted, table
-from sim.cli.running import announce_compilation
-from sim.cli.terminal import command, out, print_json, warn
-
-
-def check_scenario(source: str, planner: str | None, seed: int | None, settings: list[str]) -> None:
-    with command():
-        scenario = api.prepare(source, planner, seed, parse_settings(settings))
-        mission = Mission(scenario)
-        if scenario.planner.is_fixed:
-            announce_compilation()
-            staffing.make_planner(mission)
-        warn(scenario.warnings)
-        setting, sites = mission.setting, [target.site for target in mission.targets]
-        xs, ys, _ = zip(*(base.at for base in setting.bases.values()), *(site.at for site in sites), strict=True)
-        facts = {
-            "Fleet": f"{counted(len(setting.uavs), 'UAV')} at {counted(len(setting.bases), 'base')}",
-            **{f"  {kind.id}": _limits(kind) for kind in scenario.fleet},
-            "Targets": f"{len(sites):,}, of which {len(mission.briefed_sites):,} known at the start",
-            "Extent": f"{max(xs) - min(xs):,.2f} km west to east, {max(ys) - min(ys):,.2f} km south to north",
-            "Demand": describe(total(site.demand for site in sites)),
-            "Pickup": describe(total(site.pickup for site in sites)),
-            "Script": f"{counted(len(scenario.events), 'event')}, {counted(len(scenario.threats), 'threat')}",
-            "Horizon": "none" if scenario.horizon is None else f"{scenario.horizon:,g} min",
-            "Planner": f"{api.planner_label(scenario)}, for {', '.join(scenario.objectives)}",
-        }
-        doubts = f", with {counted(len(scenario.warnings), 'warning')}" if scenario.warnings else ""
-        out.print(f"{scenario.name} is a valid scenario{doubts}.", style="bold")
-        for name, fact in facts.items():
-            out.print(f"  {name:{max(map(len, facts))}}  {fact}", soft_wrap=True)
-
-
-def _limits(kind: Fleet) -> str:
-    """Payload and reach are named even when they have no limit, since that is seldom meant."""
-    units = {"payload": "kg", "volume": "L", "range": "km", "endurance": "min", "battery": "Wh", "sorties": ""}
-    limits = {name: getattr(kind, name) for name in units if getattr(kind, name) is not None}
-    parts = [f"{len(kind.ids):,} at {kind.speed:g} km/h"]
-    parts += [f"{name} {amount:g} {units[name]}".rstrip() for name, amount in limits.items()]
-    kept = [f"{amount:g} {units[name]}" for name, amount in kind.reserve if amount and name in units]
-    kept += [f"{kind.reserve.share * 100:g}%"] if kind.reserve.share else []
-    parts += [f"reserve {' and '.join(kept)}"] if kept else []
-    if kind.stock is not None:
-        parts.append(f"stock of {describe(kind.stock)}")
-    elif kind.payload is None:
-        parts.append("no limit on payload")
-    if not limits.keys() & {"range", "endurance", "battery"}:
-        parts.append("no limit on range")
-    return ", ".join(parts)
+from sim.cli.terminal import command, out, print_json
 
 
 def write_starter(path: Path, like: str | None) -> None:
@@ -115,4 +64,4 @@ def list_all() -> None:
 
 
 def print_schema() -> None:
-    print_json(run_folder.as_json(ScenarioFile.model_json_schema()))
+    print_json(SCHEMA.read_text(encoding="utf-8"))

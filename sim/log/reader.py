@@ -8,8 +8,9 @@ from pathlib import Path
 import msgspec
 
 from digital_twin.messages import Event
-from scenarios import Fault, InputError, load
+from scenarios import Fault, InputError
 from scenarios.faults import Place
+from scenarios.loading import load_whole
 from scenarios.mission import Mission
 from sim.log.events import FORMAT, AnyEvent, End, Header
 
@@ -27,11 +28,8 @@ class Log:
     def __init__(self, run: str | os.PathLike[str]) -> None:
         self.path = Path(run) / LOG_NAME if Path(run).is_dir() else Path(run)
         self.header = self._header()
-        targets = self.header.scenario.get("targets")
-        if isinstance(targets, list) and any(isinstance(entry, dict) and "file" in entry for entry in targets):
-            raise self.damage(1, "its scenario points to a table")
         try:
-            self.scenario = load(self.header.scenario)
+            self.scenario = load_whole(self.header.scenario)
         except InputError as error:
             raise self.damage(1, f"its scenario is faulty ({error.faults[0].cause})") from error
         self.mission = Mission(self.scenario)

@@ -20,13 +20,13 @@ from scenarios.faults import Place, suggest
 from scenarios.mission import Mission
 from scenarios.schema.command import OBJECTIVES
 from scenarios.schema.values import Reading
-from scenarios.text_files import read_text
+from scenarios.text_files import is_file, read_text
 from scenarios.units import measure
 from scenarios.validation import validate
 from sim import staffing
 from sim.flying import skytwin_version
 from sim.studies.design import Arm, Cell, Design
-from sim.studies.jobs import Recipe
+from sim.studies.jobs import Files, Recipe
 from sim.studies.schema import FORMAT, MOST_ARMS, MOST_RUNS, StudyFile
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
@@ -42,14 +42,15 @@ class Grid:
 
 
 def read_study(source: StudySource, *, allow_plugins: bool) -> Grid:
-    document, folder = _document(source)
+    warnings: list[Fault] = []
+    document, folder = _document(source, warnings)
     study = validate(StudyFile, document, Reading(document.place))
     options = {key: _options(key, document) for key in study.vary}
     _check_size(study, options, document)
     baseline = _baseline(study, options, document)
     choices = list(product(study.scenario, *options.values()))
     numbers = {choice: number for number, choice in enumerate(choices)}
-    arms, faults, grid = [], [], Grid(_design(study, [], {}), {}, study.time_limit and 60 * study.time_limit, [])
+    arms, faults, grid = [], [], Grid(_design(study, [], {}), {}, study.time_limit and 60 * study.time_limit, warnings)
     for name, *picked in choices:
         labels = dict(zip(options, picked, strict=True))
         changes = {**document.get("set", {}), **{key: options[key][label] for key, label in labels.items()}}
@@ -84,14 +85,14 @@ def _design(study: StudyFile, arms: list[Arm], axes: dict[str, dict[str, float]]
     )
 
 
-def _document(source: StudySource) -> tuple[Section, Path]:
+def _document(source: StudySource, warnings: list[Fault]) -> tuple[Section, Path]:
     if isinstance(source, Mapping):
         return documents.adopt(dict(source), Place("study")), Path()
     name, library = os.fspath(source), bundled_studies()
     path = library[name] if name in library and not Path(name).is_file() else Path(name)
     if not path.exists():
         raise InputError(Fault(Place(name), "there is no such file or bundled study", suggest(name, library)))
-    document = documents.parse(read_text(path), str(path))
+    document = documents.parse(read_text(path, warnings), str(path))
     if not isinstance(document, Section) or "bases" in document:
         remedy = "It needs `scenario`, `seeds` and `vary`; `skytwin new --from fleet-size` writes an example."
         raise InputError(Fault(Place(str(path), 1), "this is not a study", remedy))
@@ -177,9 +178,9 @@ def _baseline(study: StudyFile, options: Options, document: Section) -> dict[str
 
 
 def _find_scenario(name: str, folder: Path, document: Section) -> str:
-    if (folder / name).is_file():
+    if is_file(folder / name):
         return str(folder / name)
-    if name not in bundled():
+    if name.casefold() not in bundled():
         place, cause = (
             documents.follow(document, ["scenario"])[1],
             f"there is no file {folder / name}, or bundled scenario '{name}'",
@@ -190,8 +191,8 @@ def _find_scenario(name: str, folder: Path, document: Section) -> str:
 
 def _load_arm(
     path: str, changes: dict[str, Any], folder: Path, study: StudyFile, *, allow_plugins: bool
-) -> tuple[Scenario, bytes | None]:
-    """The scenario, and the text of its planner's file if it has one."""
+) -> tuple[Scenario, Files | None]:
+    """The scenario, and its planner's files if it has any."""
     scenario = load(path, seed=study.seeds[0], overrides=changes)
     name, plugin = scenario.planner.name, None
     if registry.is_file(name):
@@ -213,7 +214,7 @@ def _load_arm(
     if scenario.planner.is_fixed or scenario.planner.name.casefold() not in registry.BUILT_IN:
         staffing.make_planner(Mission(scenario))
     if registry.is_file(name):
-        plugin = Path(scenario.planner.name.rpartition(":")[0]).read_bytes()
+        plugin = tuple(registry.files_of(scenario.planner.name).items())
     return scenario, plugin
 
 
@@ -223,13 +224,13 @@ def _for_hindsight(scenario: Scenario, metric: str) -> Scenario:
     return load(scenario, overrides={"twin": {}, "replan": {}, "planner": {"name": "alns"}, "objectives": [goal]})
 
 
-def _add_recipe(grid: Grid, scenario: Scenario, plugin: bytes | None, *, hindsight: bool = False) -> str:
+def _add_recipe(grid: Grid, scenario: Scenario, plugin: Files | None, *, hindsight: bool = False) -> str:
     origin = scenario._origin
     document = _plain(origin.document) | {"seed": None}
     if plugin is not None:
         document["planner"]["name"] = Path(document["planner"]["name"]).name
     digest = hashlib.sha256(json.dumps([skytwin_version(), hindsight, document], sort_keys=True, default=str).encode())
-    for content in (*origin.shelf.contents.values(), plugin or b""):
+    for content in (*origin.shelf.contents.values(), *(content for _, content in plugin or ())):
         digest.update(hashlib.sha256(content).digest())
     name = digest.hexdigest()[:16]
     if name not in grid.recipes:

@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import sys
 import tempfile
 import time
 import warnings
@@ -19,12 +20,15 @@ from sim.studies.design import Outcome
 if TYPE_CHECKING:
     from scenarios import Scenario
 
+# Each with its name.
+Files = tuple[tuple[str, bytes], ...]
+
 
 @dataclass(frozen=True)
 class Recipe:
     digest: str
     scenario: bytes  # pickled, with the files that it has read
-    plugin: bytes | None
+    plugin: Files | None
     is_hindsight: bool
     skytwin: str
 
@@ -87,8 +91,15 @@ def _scenario(recipe: Recipe) -> "Scenario":
     return scenario
 
 
-def _plugin(source: bytes, label: str) -> Callable[..., Planner]:
-    """The file runs anew for each run, so that no run depends on which others its worker had."""
+def _plugin(files: Files, label: str) -> Callable[..., Planner]:
+    """The files run anew for each run, so that no run depends on which others its worker had."""
+    paths = list(sys.path)
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, label.rpartition(":")[0]).write_bytes(source)
-        return registry.find(str(Path(folder, label)))
+        for name, content in files:
+            Path(folder, name).write_bytes(content)
+        for name, _ in files[1:]:
+            sys.modules.pop(Path(name).stem, None)
+        try:
+            return registry.find(str(Path(folder, label)))
+        finally:
+            sys.path[:] = paths

@@ -10,6 +10,7 @@ from digital_twin.link import Channel, Link
 from digital_twin.messages import IN_SORTIE, Command, News, Order, ThreatNews
 from digital_twin.timing import Rank, Record
 from planners.paths.airspace import airspace
+from scenarios.limits import MOST_BEATS
 from scenarios.mission import Mission, drift_of
 from scenarios.schema.command import Twin as LinkSettings
 from scenarios.schema.happenings import Event
@@ -24,6 +25,9 @@ from sim.world.targets import Target
 # Logs a message and sends it to the twin. The flag marks a routine report.
 Post = Callable[[News, bool], None]
 Hear = Callable[[list[tuple[int, News]]], None]
+
+# Without a horizon a mission may last for ages, and its periodic reports then stop.
+_MOST_REPORTS = 2 * MOST_BEATS
 
 
 class World:
@@ -138,7 +142,8 @@ class World:
                 pilot.report_position()
             for target in self.targets.values():
                 target.report_position()
-            self._report_at(period, number + 1)
+            if number < _MOST_REPORTS:
+                self._report_at(period, number + 1)
 
         self._next_report = self.clock.at(period * number, Rank.UAV_SENDS - 1, report, vital=False)
 

@@ -65,7 +65,7 @@ def _shape(zone: Hazard, margin: float = -TOLERANCE) -> Any:
     import shapely
 
     core, reach = (
-        (shapely.Polygon(zone.polygon), zone.margin)
+        (shapely.Polygon(zone.polygon, zone.holes), zone.margin)
         if zone.polygon
         else (shapely.Point(zone.centre), zone.radius + zone.margin)
     )

@@ -1,0 +1,1 @@
+"""Targets, tracks and zones from CSV, XLSX and GeoJSON files."""

@@ -1,0 +1,154 @@
+"""Which row of a table is its header, and which column holds which key."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from scenarios.documents import Section, follow
+from scenarios.faults import Fault, InputError, Place, suggest
+from scenarios.schema.targets import TableFile
+from scenarios.tables.grids import Grid, Row
+from scenarios.tables.headers import MOST_TITLE_ROWS, Header, folded, header_of, is_tag_row, is_unit_row
+
+GEOGRAPHIC, PLANAR = ("lat", "lon", "alt"), ("x", "y", "z")
+POSITION_KEYS = (*GEOGRAPHIC, *PLANAR)
+TEXT_KEYS = ("id", "priority", "region", "split", "hidden")
+# Published tables often have such a column with another meaning, so these are read only when `columns` names them.
+_NEVER_GUESSED = ("region", "alt")
+
+Slot = tuple[str, str | None]
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    item: str | None
+    index: int
+    header: Header
+
+
+@dataclass(frozen=True)
+class Layout:
+    place: Place
+    headers: list[Header]
+    columns: list[Column]
+    body: list[Row]
+
+
+@dataclass(frozen=True)
+class ColumnFinder:
+    """`keys` are those that a column may hold, and `settled` those of them that are not to be guessed."""
+
+    source: TableFile
+    entry: Section
+    keys: Collection[str]
+    settled: Collection[str]
+    is_geographic: bool
+
+    def likeness(self, grid: Grid) -> int:
+        return max((self._likeness(cells) for _, cells in grid.rows[:MOST_TITLE_ROWS]), default=0)
+
+    def _likeness(self, cells: list[str]) -> int:
+        return len({key for (key, _), indices in self._matches(list(map(header_of, cells))).items() if indices})
+
+    def lay_out(self, grid: Grid) -> Layout:
+        if not grid.rows:
+            raise InputError(Fault(grid.place, "the table is empty", "Give it a header row, and a row for each place."))
+        top = grid.rows[: 1 if grid.position else MOST_TITLE_ROWS]
+        # With no header in sight, the widest row is the likeliest to be meant as one.
+        number = max(range(len(top)), key=lambda n: (self._likeness(top[n][1]), sum(map(bool, top[n][1]))))
+        if number and is_tag_row(top[number][1]) and not is_tag_row(top[number - 1][1]):
+            number -= 1
+        (place, cells), body = top[number], grid.rows[number + 1 :]
+        headers, tags = list(map(header_of, cells)), list[Header]()
+        while body and not grid.position and (is_tag_row(below := body[0][1]) or is_unit_row(below)):
+            if is_tag_row(below):
+                tags = list(map(header_of, below[: len(headers)]))
+            else:
+                notes = [cell.strip(" ()[]-") for cell in below] + [""] * len(headers)
+                headers = [Header(h.text, h.name, note or h.note) for h, note in zip(headers, notes, strict=False)]
+            body = body[1:]
+        found = self._matches(headers)
+        found = {slot: at for slot, at in self._matches(tags).items() if at} | found
+        found |= {slot: at for slot, at in self._matches(tags).items() if not found[slot]}
+        if grid.position and not self.source.columns.keys() & set(POSITION_KEYS):
+            found = {slot: indices for slot, indices in found.items() if slot[0] not in POSITION_KEYS}
+            found |= {(key, None): [len(headers) - 2 + axis] for axis, key in enumerate(grid.position)}
+        if faults := list(self._faults(found, headers, place)):
+            raise InputError(*faults)
+        unused = PLANAR if self.is_geographic else GEOGRAPHIC
+        columns = [Column(*slot, index, headers[index]) for slot, (index, *_) in found.items() if slot[0] not in unused]
+        # Tables that were joined repeat their header.
+        return Layout(place, headers, columns, [row for row in body if grid.position or row[1] != cells])
+
+    def _named(self) -> Iterator[tuple[Slot, str]]:
+        for key, names in self.source.columns.items():
+            if isinstance(names, dict):
+                yield from (((key, item), name) for item, name in names.items())
+            elif names is not None:
+                yield (key, None), names
+
+    def _matches(self, headers: list[Header]) -> dict[Slot, list[int]]:
+        found: dict[Slot, list[int]] = {}
+        for slot, name in self._named():
+            exact = [index for index, header in enumerate(headers) if header.text == name]
+            found[slot] = exact or [index for index, header in enumerate(headers) if header.is_called(name)]
+        taken = {index for (key, _), indices in found.items() for index in indices if key != "id"}
+        open_keys = set(self.keys) - {*_NEVER_GUESSED, *self.settled, *self.source.columns}
+        guesses = [(*header.guess(), index) for index, header in enumerate(headers) if index not in taken]
+        guesses = [guess for guess in guesses if guess[0] in open_keys]
+        surest = {key: sureness for key, sureness, _ in sorted(guesses)}
+        for key, sureness, index in guesses:
+            if sureness == surest[key]:
+                found.setdefault((key, None), []).append(index)
+        return found
+
+    def _faults(self, found: dict[Slot, list[int]], headers: list[Header], place: Place) -> Iterator[Fault]:
+        texts, keys = [header.text for header in headers if header.text], {key for key, _ in found}
+        for part, given in (("columns", self.source.columns), ("scale", self.source.scale)):
+            for key in given:
+                where = follow(self.entry, [part, key])[1]
+                if key not in self.keys:
+                    yield Fault(where, f"unknown key '{key}' in {part}", self._key_remedy(part, key, texts))
+                elif part == "scale" and (key not in keys or key in TEXT_KEYS):
+                    yield Fault(
+                        where, f"`{key}` is scaled, but no column holds numbers for it", "Name its column in `columns`."
+                    )
+                elif isinstance(given[key], dict) and key not in ("demand", "pickup"):
+                    yield Fault(where, f"`{key}` takes one column", "Only goods take a column for each item.")
+        for slot, name in self._named():
+            if not found[slot]:
+                cause = f"{place} has no column '{name}'"
+                yield Fault(follow(self.entry, ["columns", slot[0]])[1], cause, suggest(name, texts))
+        for (key, _), indices in found.items():
+            if len(indices) > 1 and key not in (PLANAR if self.is_geographic else GEOGRAPHIC):
+                cause = f"several columns could be `{key}`: {', '.join(headers[index].text for index in indices[:5])}"
+                yield Fault(place, cause, "Rename one, or choose with `columns`.")
+        yield from self._position_faults(keys, texts, place)
+        if len(lone := keys & {"open", "close"}) == 1:
+            remedy = f"Add the other, use `due`, or leave it unread with `columns: {{{lone.pop()}: null}}`."
+            yield Fault(place, "a window needs both `open` and `close` columns", remedy)
+
+    def _position_faults(self, keys: set[str], texts: list[str], place: Place) -> Iterator[Fault]:
+        wanted, other = (GEOGRAPHIC, PLANAR) if self.is_geographic else (PLANAR, GEOGRAPHIC)
+        if keys >= set(wanted[:2]):
+            return
+        if keys >= set(other[:2]):
+            cause = f"the table has {' and '.join(other[:2])}, but the bases have {' and '.join(wanted[:2])}"
+            degrees = "If those are degrees, write `columns: {lon: x, lat: y}`."
+            yield Fault(place, cause, degrees if self.is_geographic else "Give the bases as {lat: ..., lon: ...}.")
+        else:
+            cause = f"no columns hold a position, among: {', '.join(texts)[:200]}"
+            yield Fault(place, cause, f"Name them with `columns: {{{wanted[0]}: ..., {wanted[1]}: ...}}`.")
+
+    def _key_remedy(self, part: str, word: str, texts: list[str]) -> str:
+        """The usual slip is to write a header where its key belongs."""
+        if part == "columns":
+            key = self.source.columns[word]
+            is_turned = isinstance(key, str) and key in self.keys
+            return f"The key comes first: write `{key}: {word}`." if is_turned else suggest(word, self.keys)
+        for (key, item), name in self._named():
+            if folded(word) in (folded(name), folded(item or name)):
+                return f"`scale` takes the key that the column holds: write `scale: {{{key}: ...}}`."
+        if folded(word) in map(folded, texts):
+            return f"`scale` takes a key, as in `columns: {{demand: {word}}}` with `scale: {{demand: ...}}`."
+        return suggest(word, self.keys)

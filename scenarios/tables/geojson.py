@@ -1,0 +1,151 @@
+"""The features of a GeoJSON file, in degrees of WGS 84."""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from scenarios.faults import BadValue, Fault, InputError, Place
+from scenarios.schema.values import Reading
+from scenarios.tables.grids import MOST_CELLS, MOST_ROWS, Exact, Grid, too_large
+
+XY = tuple[float, float]
+Convert = Callable[[float, float], XY]
+
+MOST_VALUES = 3_000_000
+_DEPTHS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
+_AS_WGS_84 = "Save the file as GeoJSON in WGS 84 (EPSG:4326)."
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Its `shapes` are each a Point, a LineString or a Polygon, with its coordinates east first."""
+
+    place: Place
+    properties: dict[str, Any]
+    shapes: list[tuple[str, Any]]
+
+
+def read_features(text: str, path: Path, reading: Reading) -> list[Feature]:
+    file = Place(str(path))
+    if text.count('"Feature"') > MOST_ROWS or text.count(",") > MOST_VALUES:
+        raise InputError(Fault(file, "it has too many features or corners", "Keep only what the mission needs."))
+    try:
+        root = json.loads(text, parse_int=Exact, parse_float=Exact, parse_constant=Exact, strict=False)
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = f"this is not JSON ({getattr(error, 'msg', 'it nests too deeply')})"
+        raise InputError(Fault(Place(str(path), getattr(error, "lineno", None)), cause, _AS_WGS_84)) from error
+    kind = root.get("type") if isinstance(root, dict) else None
+    listed = (
+        root.get("features") if kind == "FeatureCollection" else [root if kind == "Feature" else {"geometry": root}]
+    )
+    if not isinstance(kind, str) or not isinstance(listed, list):
+        raise InputError(Fault(file, "this is not GeoJSON: it has no `type` or no `features`", _AS_WGS_84))
+    convert, features = _conversion(root.get("crs"), file, reading), []
+    for number, entry in enumerate(listed, 1):
+        place = Place(f"{path}, feature {number}")
+        try:
+            features.append(_feature(entry, place, convert))
+        except BadValue as error:
+            raise InputError(error.at(place)) from error
+    return features
+
+
+def _feature(entry: Any, place: Place, convert: Convert) -> Feature:
+    if not isinstance(entry, dict) or not isinstance(properties := entry.get("properties") or {}, dict):
+        raise BadValue("this is not a feature", _AS_WGS_84)
+    if entry.get("id") is not None and not any(name.strip().casefold() == "id" for name in properties):
+        properties = {"id": entry["id"], **properties}
+    return Feature(place, properties, list(_shapes(entry.get("geometry"), convert)))
+
+
+def _shapes(geometry: Any, convert: Convert, *, may_collect: bool = True) -> Iterator[tuple[str, Any]]:
+    kind = geometry.get("type") if isinstance(geometry, dict) else None
+    if kind == "GeometryCollection" and may_collect and isinstance(geometry.get("geometries"), list):
+        for part in geometry["geometries"]:
+            yield from _shapes(part, convert, may_collect=False)
+    elif isinstance(kind, str) and kind in _DEPTHS:
+        if coordinates := geometry.get("coordinates"):
+            converted = _converted(coordinates, _DEPTHS[kind], convert)
+            yield from ((kind.removeprefix("Multi"), part) for part in (converted if "Multi" in kind else [converted]))
+    elif geometry is not None:
+        raise BadValue("its geometry is not one of GeoJSON's", _AS_WGS_84)
+
+
+def _converted(node: Any, depth: int, convert: Convert) -> Any:
+    if isinstance(node, list) and node and depth:
+        return [_converted(child, depth - 1, convert) for child in node]
+    try:
+        east, north = (float(number) for number in (node[:2] if isinstance(node, list) else ()))
+    except (TypeError, ValueError) as error:
+        raise BadValue("its coordinates are not pairs of numbers", _AS_WGS_84) from error
+    if not all(map(math.isfinite, place := convert(east, north))):
+        raise BadValue(f"[{east:.10g}, {north:.10g}] is not a place", _AS_WGS_84)
+    return place
+
+
+def _conversion(crs: Any, file: Place, reading: Reading) -> Convert:
+    """Coordinates are east first even where their system is defined north first, as the 2008 specification has it."""
+    if crs is None and not reading.is_geographic:
+        remedy = "If they are degrees, give the bases as {lat, lon}."
+        reading.warnings.append(Fault(file, "the scenario is planar, so its coordinates are read as km", remedy))
+        return lambda x, y: (x, y)
+    if not reading.is_geographic:
+        raise InputError(
+            Fault(file, "it has places on the globe, but the bases are planar", "Give them as {lat, lon}.")
+        )
+    if crs is None:
+        return _in_degrees
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    stated = crs.get("properties") if isinstance(crs, dict) else {"name": crs}
+    name = str(stated.get("name") or f"EPSG:{stated.get('code')}") if isinstance(stated, dict) else ""
+    try:
+        # Only a register's code: PROJ's own strings can name files.
+        if not re.fullmatch(r"(urn:ogc:def:crs:|https?://www.opengis.net/def/crs/)?[A-Za-z]+[:/][\w.:/]+", name):
+            raise ProjError(name)
+        transformer = Transformer.from_crs(name, "EPSG:4326", always_xy=True)
+    except ProjError as error:
+        raise InputError(Fault(file, f"its `crs` '{name[:60]}' is not known", _AS_WGS_84)) from error
+    return lambda east, north: _in_degrees(*transformer.transform(east, north))
+
+
+def _in_degrees(lon: float, lat: float) -> XY:
+    if abs(lat) > 90 or abs(lon) > 360:
+        hint = "GeoJSON is longitude first: are they swapped?" if abs(lon) <= 90 and abs(lat) <= 180 else _AS_WGS_84
+        raise BadValue(f"[{lon:.10g}, {lat:.10g}] is not a longitude and a latitude, and no `crs` makes it one", hint)
+    return lon, lat
+
+
+def as_grid(features: list[Feature], path: Path, reading: Reading) -> Grid:
+    """A column for each property, and two for the geometry. A building's outline counts as a point in it."""
+    names = list(dict.fromkeys(name for feature in features for name in feature.properties))
+    if len(names) * len(features) > MOST_CELLS:
+        raise too_large(Place(str(path)))
+    rows, outlined = [(Place(str(path)), [*names, "geometry", "geometry"])], []
+    for feature in features:
+        point: tuple[float, ...] = ()
+        if [kind for kind, _ in feature.shapes] == ["Point"]:
+            point = feature.shapes[0][1]
+        elif feature.shapes and all(kind == "Polygon" and len(rings[0]) > 3 for kind, rings in feature.shapes):
+            from shapely import MultiPolygon, Polygon
+
+            inside = MultiPolygon([Polygon(rings[0]) for _, rings in feature.shapes]).representative_point()
+            point = () if inside.is_empty else (inside.x, inside.y)
+            outlined.append(feature.place)
+        cells = [_cell(feature.properties.get(name)) for name in names]
+        rows.append((feature.place, [*cells, *(Exact(repr(number)) for number in point)]))
+    if outlined:
+        cause = f"this outline{f' and {len(outlined) - 1:,} more' * (len(outlined) > 1)} is read as a point inside it"
+        reading.warnings.append(Fault(outlined[0], cause, "A zone belongs under `threats`."))
+    return Grid(Place(str(path)), rows, position=("lon", "lat") if reading.is_geographic else ("x", "y"))
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, dict | list):
+        return "(a list)"
+    return value if isinstance(value, Exact) else str("" if value is None else value).encode(errors="replace").decode()

@@ -1,0 +1,32 @@
+"""A table as rows of text, whatever file it came from."""
+
+from dataclasses import dataclass
+
+from scenarios.faults import Fault, InputError, Place
+from scenarios.schema.targets import MOST_TARGETS
+
+# Titles, notes and empty rows come on top of the targets.
+MOST_ROWS = MOST_TARGETS + 1000
+MOST_CELLS = 5_000_000
+UNCALCULATED = "=(a formula with no result)"
+
+Row = tuple[Place, list[str]]
+
+
+class Exact(str):
+    """A number that its file stored as a number, so its point is a decimal point."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`rows` leaves the empty ones out. The `position` columns, if any, come from geometry and not from a header."""
+
+    place: Place
+    rows: list[Row]
+    separator: str = ""
+    position: tuple[str, ...] = ()
+
+
+def too_large(place: Place) -> InputError:
+    cause = f"it has over {MOST_TARGETS:,} rows or {MOST_CELLS:,} cells"
+    return InputError(Fault(place, cause, "Keep only the rows and columns that the mission needs."))

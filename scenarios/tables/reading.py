@@ -1,0 +1,129 @@
+"""Read a table into entries like those of a scenario file."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import islice
+
+from scenarios.documents import Section
+from scenarios.faults import BadValue, Fault, InputError, Place
+from scenarios.schema.targets import TableFile, TargetSource
+from scenarios.schema.values import Reading, Receipt
+from scenarios.tables.cells import CellReader, cell_at
+from scenarios.tables.columns import POSITION_KEYS, TEXT_KEYS, Column, ColumnFinder, Layout
+from scenarios.tables.sources import open_grid
+from scenarios.text_files import Shelf
+
+TARGET_KEYS = (
+    *POSITION_KEYS,
+    *TEXT_KEYS,
+    *("demand", "pickup", "service", "open", "close", "due", "early_cost", "late_cost", "reward", "appears"),
+)
+_TRACK_KEYS = (*POSITION_KEYS, "id", "time")
+_MOST_FAULTS = 200
+# Minutes: the close of a window that has only an opening.
+_NEVER = 1e9
+
+
+def read_targets(
+    source: TargetSource, entry: Section, shelf: Shelf, reading: Reading, taken: Collection[str]
+) -> list[Section]:
+    """One entry for each row that has a position. A guessed id is dropped if it repeats, or is `taken`."""
+    given = set(source.model_extra or ())
+    settled = given | ({"open", "close", "due"} if given & {"window", "due"} else set())
+    rows, layout, skipped = _read(
+        ColumnFinder(source, entry, TARGET_KEYS, settled, reading.is_geographic), shelf, reading
+    )
+    ids, columns = Counter(row["id"] for row in rows if "id" in row), layout.columns
+    repeated = next((name for name, count in ids.items() if count > 1 or name in taken), None)
+    if repeated is not None and "id" not in source.columns:
+        cause = f"the id '{repeated}' is used twice, so the rows are numbered instead"
+        reading.warnings.append(
+            Fault(layout.place, cause, "Name another column with `columns: {id: ...}`, or `null` for none.")
+        )
+        columns = [column for column in columns if column.key != "id"]
+        for row in rows:
+            row.pop("id", None)
+    if not rows:
+        reading.warnings.append(Fault(layout.place, "the table has no row with a position", "Fill it in."))
+    elif not given & {"demand", "pickup"}:
+        reading.warnings += _missing_demand(rows, columns, entry.places["file"])
+    reading.receipts.append(_receipt(layout, columns, len(rows), skipped))
+    return rows
+
+
+def read_track(source: TableFile, entry: Section, shelf: Shelf, reading: Reading) -> dict[str | None, list[Section]]:
+    """The waypoints of each id that the table has, or of None."""
+    rows, layout, skipped = _read(ColumnFinder(source, entry, _TRACK_KEYS, (), reading.is_geographic), shelf, reading)
+    if not rows or not any(column.key == "time" for column in layout.columns):
+        cause = "a track needs rows with a position and a time"
+        raise InputError(Fault(layout.place, cause, "Name the column of times with `columns: {time: ...}`."))
+    reading.receipts.append(_receipt(layout, layout.columns, len(rows), skipped))
+    tracks: dict[str | None, list[Section]] = {}
+    for row in rows:
+        tracks.setdefault(row.pop("id", None), []).append(row)
+    return tracks
+
+
+def _read(finder: ColumnFinder, shelf: Shelf, reading: Reading) -> tuple[list[Section], Layout, int]:
+    grid = open_grid(finder.source, finder.entry, shelf, reading, finder.likeness)
+    layout = finder.lay_out(grid)
+    reader, rows, faults, skipped = CellReader(layout, finder.source, grid.separator, reading), [], [], 0
+    axes = [column for column in layout.columns if column.key in ("lat", "lon", "x", "y")]
+    for place, cells in layout.body:
+        if grid.separator and "".join(cells[len(layout.headers) :]).strip():
+            cause = f"the row has {len(cells)} cells, but the header has {len(layout.headers)}"
+            faults.append(Fault(place, cause, "Put quotes round a cell that holds the separator."))
+        elif _lacks_position([cell_at(cells, axis) for axis in axes]):
+            words = ", ".join(islice(filter(None, (" ".join(cell.split()) for cell in cells)), 8))
+            cause = f"the row '{words[:70]}' has no position and is skipped"
+            reading.warnings.append(Fault(place, cause, "Give it one if it is a place."))
+            skipped += 1
+        else:
+            rows.append(_entry(cells, layout.columns, reader, place, faults))
+        if len(faults) > _MOST_FAULTS:
+            break
+    if faults:
+        raise InputError(*faults)
+    return rows, layout, skipped
+
+
+def _lacks_position(cells: list[str]) -> bool:
+    """Words in both cells, such as 'unknown', are no position. In only one, they are a slip to be refused."""
+    return not all(cells) or not any(letter.isdecimal() or letter == "=" for cell in cells for letter in cell)
+
+
+def _entry(cells: list[str], columns: list[Column], reader: CellReader, place: Place, faults: list[Fault]) -> Section:
+    entry = Section(place)
+    for column in columns:
+        try:
+            if cell := cell_at(cells, column):
+                value = reader.value(cell, column, place)
+                entry.put(
+                    column.key,
+                    value if column.item is None else entry.get(column.key, {}) | {column.item: value},
+                    place,
+                )
+        except BadValue as error:
+            faults.append(Fault(place, f"{column.header.text}: {error.cause}", error.remedy))
+    position = {key: entry.pop(key) for key in POSITION_KEYS if key in entry}
+    entry.put("at", position if "lat" in position else [position.get(key, 0) for key in "xyz"], place)
+    if entry.keys() & {"open", "close"}:
+        entry.put("window", [entry.pop("open", 0), entry.pop("close", _NEVER)], place)
+    return entry
+
+
+def _missing_demand(rows: list[Section], columns: list[Column], place: Place) -> Iterator[Fault]:
+    if not any(column.key in ("demand", "pickup") for column in columns):
+        remedy = "Name one with `columns: {demand: ...}`, or give the entry a `demand`; `demand: 0` means a visit."
+        yield Fault(place, "no column of the table is read as `demand`, so its targets need no goods", remedy)
+    elif empty := [row for row in rows if not row.keys() & {"demand", "pickup"}]:
+        others = f" and {len(empty) - 1:,} more" if len(empty) > 1 else ""
+        remedy = "Fill it in, or give the table's entry a `demand` for such rows."
+        yield Fault(empty[0].place, f"the demand is blank in this row{others}, and is read as zero", remedy)
+
+
+def _receipt(layout: Layout, columns: list[Column], read: int, skipped: int) -> Receipt:
+    used = {".".join(filter(None, (column.key, column.item))): column.header.text for column in columns}
+    indices = {column.index for column in columns}
+    unread = [header.text for index, header in enumerate(layout.headers) if index not in indices and header.text]
+    return Receipt(layout.place.file, used, unread, read, skipped)

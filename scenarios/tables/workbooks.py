@@ -1,0 +1,116 @@
+"""The sheets of an XLSX workbook."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from scenarios.faults import Fault, InputError, Place
+from scenarios.tables.grids import MOST_CELLS, MOST_ROWS, UNCALCULATED, Exact, Grid, too_large
+
+MOST_UNPACKED = 100_000_000
+_SHEET_ROWS = 1_048_576
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
+# A formula's cell holds its last result only if a spreadsheet program saved the file.
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]{1,3})(\d{1,7})"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+@contextmanager
+def _refusing_damage(path: Path) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            # They are about styles and extensions that a save would lose, and nothing is saved.
+            warnings.filterwarnings("ignore", module="openpyxl")
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        # openpyxl has no error of its own for a damaged file.
+        cause = f"this is not an XLSX workbook, or it is damaged ({str(error)[:80] or type(error).__name__})"
+        raise InputError(Fault(Place(str(path)), cause, "Save it again as .xlsx or as CSV.")) from error
+
+
+class Workbook:
+    def __init__(self, data: bytes, path: Path) -> None:
+        from openpyxl import load_workbook
+
+        self._path = path
+        with _refusing_damage(path):
+            self._archive = zipfile.ZipFile(io.BytesIO(data))
+            if sum(member.file_size for member in self._archive.infolist()) > MOST_UNPACKED:
+                cause = f"it unpacks to over {MOST_UNPACKED // 1_000_000} MB"
+                raise InputError(Fault(Place(str(path)), cause, "Copy the table to a workbook of its own."))
+            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            self._sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
+        self.names = list(self._sheets)
+        self.visible = [name for name, sheet in self._sheets.items() if sheet.sheet_state == "visible"]
+
+    def grid(self, name: str, first: int | None = None) -> Grid:
+        """A whole sheet, or only its `first` rows."""
+        sheet, file = self._sheets[name], f"{self._path}, sheet {name}"
+        with _refusing_damage(self._path):
+            xml = b"" if first else self._archive.read(sheet._worksheet_path)
+            if xml.count(b"</v>") + xml.count(b"</is>") > MOST_CELLS or _filled_rows(xml) > MOST_ROWS:
+                raise too_large(Place(file))
+            # Some programs state the size wrongly.
+            sheet.reset_dimensions()
+            rows, size = {}, 0
+            for number, cells in enumerate(islice(sheet.iter_rows(), first or _SHEET_ROWS), 1):
+                rows[number], size = [_text(cell) for cell in cells], size + len(cells)
+                if size > 4 * MOST_CELLS:
+                    raise too_large(Place(file))
+            _mend(rows, xml)
+        return Grid(
+            Place(file), [(Place(file, number), cells) for number, cells in rows.items() if "".join(cells).strip()]
+        )
+
+
+def _filled_rows(xml: bytes) -> int:
+    rows = xml.count(b"</row>")
+    return rows if rows <= MOST_ROWS else sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>"))
+
+
+def _mend(rows: dict[int, list[str]], xml: bytes) -> None:
+    """Cells merged down a column all get its value, and a formula with no result is no blank."""
+    from openpyxl.utils import column_index_from_string
+
+    def put(letters: bytes, number: int, text: str) -> None:
+        cells, column = rows[number], column_index_from_string(letters.decode())
+        cells += [""] * (column - len(cells))
+        cells[column - 1] = text
+
+    for letters, number in _UNCALCULATED.findall(xml) if b"<f" in xml else ():
+        put(letters, int(number), UNCALCULATED)
+    budget = MOST_CELLS
+    for letters, top, bottom in _MERGED.findall(xml):
+        value = rows.get(int(top), [])[column_index_from_string(letters.decode()) - 1 :][:1]
+        below = range(int(top) + 1, min(int(bottom), len(rows), int(top) + budget) + 1) if value else range(0)
+        budget -= len(below)
+        for number in below:
+            if any(rows[number]):
+                put(letters, number, value[0])
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None or isinstance(value, str | bool):
+        return "" if value is None else str(value)
+    if isinstance(value, timedelta):
+        return Exact(f"{value.total_seconds():.3f} s")
+    if isinstance(value, time):
+        return Exact(value.isoformat())
+    if isinstance(value, date):
+        is_day = not isinstance(value, datetime) or (value.time() == time() and "h" not in cell.number_format.lower())
+        return Exact(value.isoformat()[: 10 if is_day else None])
+    if value == int(value) and abs(value) < 1e15:
+        # A format such as 000 is how a spreadsheet keeps an id's zeros.
+        return Exact(str(int(value)).zfill(len(cell.number_format) if set(cell.number_format) == {"0"} else 0))
+    return Exact(repr(value))

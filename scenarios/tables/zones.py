@@ -1,0 +1,89 @@
+"""No-fly zones from GeoJSON, as if the scenario had listed each polygon."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from scenarios.documents import Section, adopt
+from scenarios.faults import Fault, InputError, Place
+from scenarios.schema.happenings import MOST_CORNERS, ZoneFile
+from scenarios.schema.values import Reading, Receipt
+from scenarios.tables.geojson import XY, Feature, read_features
+from scenarios.tables.sources import text_of
+from scenarios.text_files import Shelf
+from scenarios.validation import validate
+
+
+def with_zones_read(document: Section, shelf: Shelf, reading: Reading) -> tuple[Section, list[Fault]]:
+    """A document in which each threat with a `file` has given way to its zones, and the faults of those files."""
+    listed = document.get("threats")
+    if not isinstance(listed, list) or not any(isinstance(entry, Section) and "file" in entry for entry in listed):
+        return document, []
+    threats, faults, names = (
+        [],
+        [],
+        Counter(str(entry.get("id")) for entry in listed if isinstance(entry, Section) and "file" not in entry),
+    )
+    for number, entry in enumerate(listed):
+        try:
+            is_file = isinstance(entry, Section) and "file" in entry
+            threats += list(_zones(entry, f"threats.{number}", shelf, reading, names)) if is_file else [entry]
+        except InputError as error:
+            faults += error.faults
+    whole = Section(document.place)
+    whole.update(document, threats=threats)
+    whole.places = document.places
+    return whole, faults
+
+
+def _zones(entry: Section, label: str, shelf: Shelf, reading: Reading, names: Counter[str]) -> Iterator[Section]:
+    source = validate(ZoneFile, entry, reading, label)
+    path = shelf.folder / source.file
+    text = text_of(shelf.read(source.file, entry.places["file"]), path, reading, source.encoding, [])
+    features, corners = read_features(text, path, reading), 0
+    shapes = [(feature, *shape) for feature in features for shape in feature.shapes]
+    if not shapes:
+        raise InputError(Fault(Place(str(path)), "it holds no zone", "Give it polygons, or remove the entry."))
+    for feature in (feature for feature in features if not feature.shapes):
+        reading.warnings.append(
+            Fault(feature.place, "it has no geometry and is skipped", "Give it one if it is a zone.")
+        )
+    reading.receipts.append(
+        Receipt(str(path), {}, [], sum(bool(f.shapes) for f in features), sum(not f.shapes for f in features))
+    )
+    for feature, kind, coordinates in shapes:
+        if kind == "Polygon":
+            outline, *holes = ([_position(corner, reading) for corner in _open(ring)] for ring in coordinates)
+            shape: dict[str, Any] = {"polygon": outline, "holes": holes}
+            corners += sum(map(len, coordinates))
+        elif kind == "Point" and source.radius:
+            shape = {"at": _position(coordinates, reading), "radius": source.radius}
+        else:
+            remedy = (
+                "Draw it as a polygon." if kind != "Point" else "Give the entry a `radius`, to draw a circle round it."
+            )
+            raise InputError(Fault(feature.place, f"a {kind} is not a zone", remedy))
+        if corners > 2 * MOST_CORNERS:
+            cause = f"its zones have over {MOST_CORNERS:,} corners"
+            raise InputError(
+                Fault(Place(str(path)), cause, "Keep those near the mission, and simplify their outlines.")
+            )
+        name = source.id or _name(feature) or path.stem
+        names[name] += 1
+        zone = adopt(shape | {"id": name if names[name] == 1 else f"{name} ({names[name]})"}, feature.place)
+        for key in entry.keys() - {"id", "file", "encoding", "radius"}:
+            zone.put(key, entry[key], entry.places[key])
+        yield zone
+
+
+def _open(ring: list[XY]) -> list[XY]:
+    return ring[:-1] if ring[0] == ring[-1] else ring
+
+
+def _position(point: XY, reading: Reading) -> Any:
+    return {"lat": point[1], "lon": point[0]} if reading.is_geographic else list(point)
+
+
+def _name(feature: Feature) -> str:
+    named = {key.casefold(): value for key, value in feature.properties.items() if isinstance(value, str)}
+    return " ".join((named.get("name") or named.get("id") or "").encode(errors="replace").decode().split())
