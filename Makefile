@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-bounds lint bench reproduce
+.PHONY: demo test test-bounds test-install fuzz lint bench reproduce
 
 demo: .venv/.installed
 	$(BIN)/skytwin run river-flood
@@ -13,6 +13,14 @@ test: .venv/.installed-dev
 test-bounds: .venv/.installed-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest -q tests/planners tests/sim/test_properties.py
 
+# The tests try 150 inputs on each reader. This tries ROUNDS, from the seed FIRST on.
+fuzz: .venv/.installed-dev
+	SKYTWIN_FUZZ_FIRST=$(or $(FIRST),1000) SKYTWIN_FUZZ_ROUNDS=$(or $(ROUNDS),10000) $(BIN)/python -m pytest -q --numprocesses 2 tests/fuzz
+
+# Installs the committed code from a wheel and from git, under PYTHON, and flies it in awkward places.
+test-install:
+	$(PYTHON) tests/installing.py
+
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -21,7 +29,7 @@ lint: .venv/.installed-dev
 
 # DATA is a folder of routing benchmarks: see docs/performance.md.
 bench: .venv/.installed-peers .venv/.installed-dev
-	for name in startup changing_world against_pymoo against_papers scale studies; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in startup refusals changing_world against_pymoo against_papers scale studies; do $(BIN)/python benchmarks/$$name.py || exit; done
 	$(BIN)/python -m benchmarks.replay_page
 	$(if $(DATA),$(BIN)/python benchmarks/routing.py $(DATA))
 

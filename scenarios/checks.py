@@ -7,7 +7,7 @@ from scenarios.documents import KeyPath
 from scenarios.faults import Fault, nearest, suggest
 from scenarios.goods import LOOSE, Goods
 from scenarios.groups import check_groups
-from scenarios.limits import check_limits
+from scenarios.limits import check_loads
 from scenarios.mission import catalogue_of, chart_of, outline_of, region_of
 from scenarios.schema.command import FixedStop
 from scenarios.schema.scenario import Scenario
@@ -122,7 +122,7 @@ def check_sense(scenario: Scenario) -> Iterator[Fault]:
         yield scenario.fault(["planner", "choose"], "weights and objectives differ in number", "Give one for each.")
     if not isinstance(choose, str) and not any(choose.values() if isinstance(choose, dict) else choose):
         yield scenario.fault(["planner", "choose"], "every weight is zero", "Give an objective some weight.")
-    yield from check_limits(scenario)
+    yield from check_loads(scenario)
     yield from check_groups(scenario)
     yield from _check_regions(scenario)
     yield from _check_polygons(scenario)

@@ -13,7 +13,8 @@ from scenarios import slips
 from scenarios.faults import Fault, InputError, Place
 
 MOST_DEPTH = 40
-MOST_VALUES = 400_000
+MOST_LETTERS = 10_000_000
+MOST_VALUES = 300_000
 MOST_REPEATED_VALUES = 200_000
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -84,6 +85,10 @@ def blanks(node: Any) -> Iterator[tuple[str, Place]]:
 
 def parse(text: str, file: str, *, numbered: bool = True) -> Any:
     """Read one YAML document. Repeated keys, tags and runaway aliases are refused."""
+    if len(text) > MOST_LETTERS:
+        cause = f"the YAML is larger than {MOST_LETTERS // 1_000_000} MB"
+        raise InputError(Fault(Place(file), cause, "Put the targets in a table."))
+    text = slips.with_plain_spaces(text)
     if odd := [slip.at(Place(file, line if numbered else None)) for line, slip in slips.odd_spaces(text)]:
         raise InputError(*odd)
     builder = _Builder(file, numbered)

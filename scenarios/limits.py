@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from scenarios.documents import Section, follow
 from scenarios.faults import Fault
 from scenarios.mission import catalogue_of
 from scenarios.schema.happenings import MOST_CORNERS
-from scenarios.schema.scenario import Scenario
+from scenarios.schema.scenario import Outline, Scenario
 from scenarios.times import DAY
 
 MOST_BEATS = 100_000
@@ -15,7 +16,8 @@ MOST_LOADS = 20_000
 _CORNERS = {"no_fly": 64, "weather": 24, "tower": 24, "upland": 24}
 
 
-def check_limits(scenario: Scenario) -> Iterator[Fault]:
+def check_outline(scenario: Outline, document: Section) -> Iterator[Fault]:
+    """What can be told before any target is read."""
     span = "up to the horizon" if scenario.horizon is not None else "in a day"
     timers = {
         ("replan", "every"): (scenario.replan.every, "replans"),
@@ -24,11 +26,14 @@ def check_limits(scenario: Scenario) -> Iterator[Fault]:
     for path, (minutes, what) in timers.items():
         if minutes and (beats := (DAY if scenario.horizon is None else scenario.horizon) / minutes) > MOST_BEATS:
             cause = f"`{path[1]}` implies {beats:,.0f} {what} {span}, and {MOST_BEATS:,} is the most"
-            yield scenario.fault(path, cause, "Make it longer, or the horizon shorter.")
+            yield Fault(follow(document, path)[1], cause, "Make it longer, or the horizon shorter.")
     corners = sum(sum(map(len, [t.polygon, *t.holes])) if t.polygon else _CORNERS[t.kind] for t in scenario.threats)
     if corners > MOST_CORNERS:
         cause = f"the threats have {corners:,} corners, and {MOST_CORNERS:,} is the most"
-        yield scenario.fault(["threats"], cause, "Keep those near the mission, and simplify their outlines.")
+        yield Fault(document.places["threats"], cause, "Keep those near the mission, and simplify their outlines.")
+
+
+def check_loads(scenario: Scenario) -> Iterator[Fault]:
     if (loads := _loads(scenario)) > MOST_LOADS:
         cause = f"the split needs make at least {loads:,.0f} loads, and {MOST_LOADS:,} is the most"
         yield scenario.fault(["targets"], cause, "Check the units of the demand and the payload: bare numbers are kg.")

@@ -12,6 +12,7 @@ from scenarios.changes import with_changes_drawn
 from scenarios.documents import Section
 from scenarios.doubts import doubts
 from scenarios.faults import BadValue, Fault, InputError, Place, suggest
+from scenarios.limits import check_outline
 from scenarios.overrides import apply
 from scenarios.schema.scenario import Origin, Outline, Scenario
 from scenarios.schema.values import Reading
@@ -82,6 +83,8 @@ def _read(document: Section, shelf: Shelf, warnings: list[Fault]) -> Scenario:
     reading = Reading(document.place, *_start(document), isinstance(first_base, dict), warnings)
     with_zones, zone_faults = with_zones_read(document, shelf, reading)
     outline, faults = _outline(with_zones, reading)
+    if outline and not faults and (excess := list(check_outline(outline, with_zones))):
+        raise InputError(*excess)
     # A horizon that could not be read is one fault, not also a missing horizon.
     horizon = outline.horizon if outline else None
     if horizon is None and faults:

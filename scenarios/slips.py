@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from scenarios.faults import BadValue
 
 _ODD = "\u00a0\u2000-\u200b\u202f\u205f\u3000"
+_ANY_ODD = re.compile(f"[{_ODD}]")
 # Inside a name or between a number and its unit, such a space does no harm.
 _ODD_SPACE = re.compile(rf"(?:^[ -]*|(?:\b[a-z_]+:|[,{{\[]) *)([{_ODD}])|([{_ODD}])[#:]")
 _QUOTE_OR_COMMENT = re.compile(r""""[^"]*"|'[^']*'|(?:^|[ \t])#.*""")
@@ -16,12 +17,24 @@ _COMMA_NUMBER = re.compile(r"([-+]?\d+(?:,\d+)+)(\D.*)?")
 
 def odd_spaces(text: str) -> Iterator[tuple[int, BadValue]]:
     """Each line on which a look-alike, as pasted from a web page, stands where YAML needs a plain space."""
-    for number, line in enumerate([] if text.isascii() else text.split("\n"), 1):
-        if found := _ODD_SPACE.search(_QUOTE_OR_COMMENT.sub(lambda match: "x" * len(match[0]), line)):
+    for number, line in enumerate(text.split("\n") if _ANY_ODD.search(text) else [], 1):
+        if _ANY_ODD.search(line) and (
+            found := _ODD_SPACE.search(_QUOTE_OR_COMMENT.sub(lambda match: "x" * len(match[0]), line))
+        ):
             space = found[found.lastindex or 1]
             name = f"{unicodedata.name(space).lower()} (U+{ord(space):04X})"
             cause = f"the {name} in column {found.end(found.lastindex or 1)} is not a space to YAML"
             yield number, BadValue(cause, "Replace each one with a plain space.")
+
+
+def with_plain_spaces(text: str) -> str:
+    """A no-break space is as wide as a plain one, so where YAML needs that, it can only mean that."""
+    lines, odd = text.split("\n"), {number for number, _ in odd_spaces(text)}
+    return (
+        "\n".join(line.replace("\u00a0", " ") if number in odd else line for number, line in enumerate(lines, 1))
+        if odd
+        else text
+    )
 
 
 def tight_colon(text: object) -> BadValue | None:

@@ -47,7 +47,7 @@ _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([a-zA-Z/
 def measure(value: object) -> tuple[float, str | None] | None:
     """The amount in standard units and the kind that its unit names, or None if it is no quantity."""
     if isinstance(value, Real) and not isinstance(value, bool):
-        return float(value), None
+        return math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value), None
     if not isinstance(value, str) or len(value) > _LONGEST:
         return None
     match = _QUANTITY.fullmatch(unicodedata.normalize("NFKC", value).replace("−", "-").strip())

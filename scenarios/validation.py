@@ -40,13 +40,19 @@ def validate(model: type[M], section: Section, reading: Reading, label: str = ""
         return model.model_validate(section, context=reading)
     except ValidationError as error:
         problems = error.errors(include_url=False)
-        paths = [[step for step in problem["loc"] if not _is_tag(step)] for problem in problems]
+        paths = list(map(_path, problems))
         pairs = zip(problems, paths, strict=True)
         invalid = Invalid(*(_fault(problem, path, section, reading, label, also) for problem, path in pairs))
         invalid.paths = list(paths)
         raise invalid from error
     finally:
         reading.models.clear()
+
+
+def _path(problem: Any) -> KeyPath:
+    """Without pydantic's own tags. An unknown key may look like one, and is kept."""
+    steps, is_unknown = problem["loc"], problem["type"] == "extra_forbidden"
+    return [step for n, step in enumerate(steps, 1) if not _is_tag(step) or (is_unknown and n == len(steps))]
 
 
 def _is_tag(step: str | int) -> bool:

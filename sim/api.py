@@ -131,7 +131,12 @@ def carry_out(
     if folder:
         run_folder.claim(folder, overwrite=overwrite)
     with (folder / LOG_NAME).open("xb") if folder else nullcontext() as log:
-        flown = flight.fly(log, progress)
+        try:
+            flown = flight.fly(log, progress)
+        except (KeyboardInterrupt, OSError) as stop:
+            if folder:
+                stop.add_note(f"The log so far is kept: skytwin replay {folder}")
+            raise
     result = Run(flight.mission.scenario, flown.summary, folder and folder / LOG_NAME)
     if folder:
         timing = {"seconds": time.perf_counter() - started, "planning_seconds": flown.planning_seconds}

@@ -44,7 +44,7 @@ class Outline(Model):
 
     format: int = key("The version of this format.", FORMAT)
     name: v.Name = key("Its name. Default: the file's.", "scenario")
-    description: str = key("One line on what it shows.", "")
+    description: v.Remark = key("One line on what it shows.", "")
     seed: int = key("The seed of all chance.", 0, ge=0, lt=2**63)
     start: (
         Annotated[str, BeforeValidator(_start), WithJsonSchema({"type": "string", "x-kind": "clock time"})] | None

@@ -1,5 +1,6 @@
 """The kinds of value that scenario keys take, and the base of every model."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated, Any, Literal
@@ -22,6 +23,8 @@ from scenarios.degrees import degrees
 from scenarios.faults import BadValue, Fault, Place, suggest
 from scenarios.goods import LOOSE, tidy
 from scenarios.units import quantity, show
+
+_CONTROL = re.compile("[\0-\x1f\x7f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
@@ -116,6 +119,8 @@ def one_of(*words: str) -> BeforeValidator:
 def _name(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise BadValue(f"{show(value)} is not a name", "Write a word or a number.")
+    if _CONTROL.search(str(value).strip()):
+        raise BadValue(f"the name {str(value)[:60]!a} holds a control character", "Remove it.")
     return "".join(str(value)).strip()
 
 
@@ -153,6 +158,7 @@ def _list_of(title: str, most: int) -> WithJsonSchema:
 
 
 Name = Annotated[str, BeforeValidator(_name), _scalar("name")]
+Remark = Annotated[str, BeforeValidator(lambda value: "" if value is None else value)]
 Number = Annotated[float, measured("number"), _scalar("number")]
 PositiveNumber = Annotated[float, measured("number", "positive"), _scalar("number")]
 SignedNumber = Annotated[float, measured("number", "any"), _scalar("number")]

@@ -21,16 +21,15 @@ _DEGREES = ("lat", "lon")
 _MEASURED = ("demand", "pickup", "service", "x", "y", "z", "alt")
 _MARKS = {"point": ".", "comma": ","}
 _ELAPSED = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_BREAK, _UNSEEN = re.compile(r" ?[\t-\r]\s*"), re.compile(r"[\0\u200b]")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"|\'(.*)')
-# The numbers that spreadsheets give the days of this century.
-_SERIAL_DAYS = (36526, 73050)
 
 
 def cell_at(cells: list[str], column: Column) -> str:
     """Trimmed, and empty if it marks a missing value. An id or a region may well be NA."""
     cell = cells[column.index] if column.index < len(cells) else ""
     if not isinstance(cell, Exact):
-        cell = re.sub(r"\s*\n\s*", " ", cell.replace("\u200b", "").strip())
+        cell = _BREAK.sub(" ", _UNSEEN.sub("", cell).strip())
         # How spreadsheets are made to keep text, and how Skytwin's own tables guard it.
         if (kept := _KEPT_AS_TEXT.fullmatch(cell)) and (kept[1] or kept[2] or " ")[0] in "=+-@0123456789":
             cell = kept[1] or kept[2]
@@ -42,7 +41,10 @@ class CellReader:
         self._source, self._reading = source, reading
         numeric = [column for column in layout.columns if column.key not in TEXT_KEYS]
         cells = {column: [cell_at(row, column) for _, row in layout.body] for column in numeric}
-        self._has_one_day = moments.days_in([cell for c in numeric if c.key in _TIMES for cell in cells[c]]) == 1
+        timed = {c: [cell for cell in cells[c] if cell] for c in numeric if c.key in _TIMES}
+        bare = [c for c in timed if not c.header.unit and c.key not in source.scale]
+        self._serial = {c for c in bare if moments.are_serials(timed[c])}
+        self._has_one_day = moments.days_in([self._as_date(cell, c) for c in timed for cell in timed[c]]) == 1
         own = {c: numerals.marks_in(cell for cell in cells[c] if ":" not in cell) for c in numeric}
         # Degrees are pasted in with their points even where a semicolon says that commas are the custom.
         shared = {
@@ -72,12 +74,15 @@ class CellReader:
             return BadValue(f"'{header.note}' in {name} is no unit, so it is read in the standard one", remedy)
         if column.key == "service" and not header.unit and any(cell.count(":") == 1 for cell in cells):
             return BadValue(f"{name} is read as hours:minutes", "Write 0:05:00, or 5 min.")
-        if column.key in _TIMES and not header.unit and factor is None and self._reading.start is not None:
-            amounts = [amount[0] for cell in cells if (amount := measure(cell.replace(",", "."))) and not amount[1]]
-            if any(amounts) and all(0 <= n < 1 or _SERIAL_DAYS[0] < n < _SERIAL_DAYS[1] for n in amounts):
-                cause = f"{name} is read as minutes, but looks like a spreadsheet's times as plain numbers"
-                return BadValue(cause, "Format it as a time and save it again, or add (min) to its header.")
+        if column in self._serial:
+            how = "minutes, but looks like" if self._reading.start is None else "what it looks like:"
+            remedy = "Format it as a time and give a `start`, or add (min) to its header."
+            return BadValue(f"{name} is read as {how} a spreadsheet's times without their format", remedy)
         return None
+
+    def _as_date(self, cell: str, column: Column) -> str:
+        is_serial = column in self._serial and self._reading.start is not None
+        return moments.from_serial(cell) if is_serial else moments.in_figures(cell)
 
     def value(self, cell: str, column: Column, place: Place) -> Any:
         """Raises `BadValue`."""
@@ -88,8 +93,8 @@ class CellReader:
         if column.key in _DEGREES and column.key not in self._source.scale:
             side = column.header.note.strip("° ").upper()
             return Text.at(f"{cell} {side}" if side in ("S", "W") and cell[-1].isdecimal() else cell, place)
-        if column.key in _TIMES and moments.is_dated(cell):
-            time = moments.mission_time(cell, self._reading.began, has_one_day=self._has_one_day)
+        if column.key in _TIMES and moments.is_dated(dated := self._as_date(cell, column)):
+            time = moments.mission_time(dated, self._reading.began, has_one_day=self._has_one_day)
             # What opened or appeared before the start is there from the start.
             return (
                 Text.at(time, place)

@@ -10,10 +10,34 @@ from scenarios.faults import BadValue
 _DATED = re.compile(
     r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})(?:(?:T|,? +)(\d.*?) ?(Z|UTC|[-+]\d\d:?\d\d)?)?", re.IGNORECASE
 )
+_NAMED = re.compile(r"(?:(\d\d?)[- ]([A-Za-z]{3,9})\.?|([A-Za-z]{3,9})\.? (\d\d?)),?[- ](\d{4}|\d\d)((?:,? .*)?)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SERIAL = re.compile(r"\d{1,5}(?:[.,]\d{1,20})?")
+_THIS_CENTURY = (36526, 73050)
 # Spreadsheets put a bare time of day on their first day.
 _NO_DATE = date(1904, 1, 2)
 # Days from the start within which a date is the mission's. Day and month swapped are always further apart.
 _NEAR = (-2, 24)
+
+
+def in_figures(cell: str) -> str:
+    """A date with its month's English name, as one with the year first."""
+    match = _NAMED.fullmatch(cell[:60])
+    if not match or (month := (match[2] or match[3])[:3].lower()) not in _MONTHS:
+        return cell
+    return f"{int(match[5]) + 2000 * (len(match[5]) == 2)}-{_MONTHS.index(month) + 1}-{match[1] or match[4]}{match[6]}"
+
+
+def are_serials(cells: list[str]) -> bool:
+    """Whether a column holds a spreadsheet's times without their format: parts of a day, or days since 1899."""
+    numbers = [float(cell.replace(",", ".")) for cell in cells if _SERIAL.fullmatch(cell)]
+    is_whole = len(numbers) == len(cells) and any(number % 1 for number in numbers)
+    return is_whole and (max(numbers) < 1 or _THIS_CENTURY[0] < min(numbers) <= max(numbers) < _THIS_CENTURY[1])
+
+
+def from_serial(cell: str) -> str:
+    moment = datetime(1899, 12, 30) + timedelta(seconds=round(86400 * float(cell.replace(",", "."))))
+    return moment.isoformat()
 
 
 def is_dated(cell: str) -> bool:

@@ -73,10 +73,12 @@ def _read(finder: ColumnFinder, shelf: Shelf, reading: Reading) -> tuple[list[Se
         if grid.separator and "".join(cells[len(layout.headers) :]).strip():
             cause = f"the row has {len(cells)} cells, but the header has {len(layout.headers)}"
             faults.append(Fault(place, cause, "Put quotes round a cell that holds the separator."))
-        elif _lacks_position([cell_at(cells, axis) for axis in axes]):
+        elif (is_total := _is_total(cells, layout)) or _lacks_position([cell_at(cells, axis) for axis in axes]):
             words = ", ".join(islice(filter(None, (" ".join(cell.split()) for cell in cells)), 8))
-            cause = f"the row '{words[:70]}' has no position and is skipped"
-            reading.warnings.append(Fault(place, cause, "Give it one if it is a place."))
+            why, remedy = ("looks like a total", "Rename it") if is_total else ("has no position", "Give it one")
+            reading.warnings.append(
+                Fault(place, f"the row '{words[:70]}' {why} and is skipped", f"{remedy} if it is a place.")
+            )
             skipped += 1
         else:
             rows.append(_entry(cells, layout.columns, reader, place, faults))
@@ -85,6 +87,11 @@ def _read(finder: ColumnFinder, shelf: Shelf, reading: Reading) -> tuple[list[Se
     if faults:
         raise InputError(*faults)
     return rows, layout, skipped
+
+
+def _is_total(cells: list[str], layout: Layout) -> bool:
+    is_last = cells is layout.body[-1][1]
+    return is_last and next(filter(None, cells), "").strip(" :").casefold() in ("total", "totals", "grand total", "sum")
 
 
 def _lacks_position(cells: list[str]) -> bool:

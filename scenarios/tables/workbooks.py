@@ -40,14 +40,17 @@ def _refusing_damage(path: Path) -> Iterator[None]:
 
 class Workbook:
     def __init__(self, data: bytes, path: Path) -> None:
-        from openpyxl import load_workbook
-
         self._path = path
         with _refusing_damage(path):
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             if sum(member.file_size for member in self._archive.infolist()) > MOST_UNPACKED:
                 cause = f"it unpacks to over {MOST_UNPACKED // 1_000_000} MB"
                 raise InputError(Fault(Place(str(path)), cause, "Copy the table to a workbook of its own."))
+            for member in self._archive.infolist():
+                if "worksheets/" in member.filename and _is_too_large(self._archive.read(member)):
+                    raise too_large(Place(f"{path}, a sheet"))
+            from openpyxl import load_workbook
+
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             self._sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
         self.names = list(self._sheets)
@@ -58,8 +61,6 @@ class Workbook:
         sheet, file = self._sheets[name], f"{self._path}, sheet {name}"
         with _refusing_damage(self._path):
             xml = b"" if first else self._archive.read(sheet._worksheet_path)
-            if xml.count(b"</v>") + xml.count(b"</is>") > MOST_CELLS or _filled_rows(xml) > MOST_ROWS:
-                raise too_large(Place(file))
             # Some programs state the size wrongly.
             sheet.reset_dimensions()
             rows, size = {}, 0
@@ -73,9 +74,12 @@ class Workbook:
         )
 
 
-def _filled_rows(xml: bytes) -> int:
-    rows = xml.count(b"</row>")
-    return rows if rows <= MOST_ROWS else sum(b"</v>" in row or b"</is>" in row for row in xml.split(b"</row>"))
+def _is_too_large(xml: bytes) -> bool:
+    """Rows that are only formatted do not count."""
+    if xml.count(b"</v>") + xml.count(b"</is>") > MOST_CELLS:
+        return True
+    rows = xml.split(b"</row>", _SHEET_ROWS) if xml.count(b"</row>") > MOST_ROWS else ()
+    return sum(b"</v>" in row or b"</is>" in row for row in rows) > MOST_ROWS
 
 
 def _mend(rows: dict[int, list[str]], xml: bytes) -> None:

@@ -60,7 +60,7 @@ def show_study(tables: "Tables") -> None:
     design = tables.design
     out.print(f"{design.name}: {counted(len(design.arms), 'arm')}, {counted(len(design.seeds), 'seed')}", style="bold")
     for scenario, ranked in tables.ranking().items():
-        header, rows = ranking_table(tables, ranked)
+        header, rows = _fitted(*ranking_table(tables, ranked))
         ranks = table(*header, right=(0, *range(1 + len(design.keys), len(header) - bool(tables.comparisons))))
         for row in rows[:_MOST_ROWS]:
             ranks.add_row(*row)
@@ -70,6 +70,17 @@ def show_study(tables: "Tables") -> None:
         out.print(tables.caveat, style="yellow")
     for cause, count, example in causes(tables):
         say(f"{counted(count, 'run')} without a result: {cause}\n  {example}", "red")
+
+
+def _fitted(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
+    """A narrow terminal does without the units, and then without the test's figures, which the report has."""
+    lines = [header, *rows]
+    for spare in ("", "p (Holm)", "against baseline", "regret"):
+        if sum(max(map(len, column)) + 3 for column in zip(*lines, strict=True)) - 3 > out.width:
+            kept = [index for index, name in enumerate(lines[0]) if name != spare]
+            lines = [[line[index] for index in kept] for line in lines]
+            lines[0] = [name if name == "p (Holm)" else name.partition(" (")[0] for name in lines[0]]
+    return lines[0], lines[1:]
 
 
 @contextmanager

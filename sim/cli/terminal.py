@@ -54,5 +54,7 @@ def command() -> Iterator[None]:
         except BrokenPipeError:
             raise
         except OSError as error:
-            say(f"{error.filename or 'A file'} could not be written or read: {error.strerror or error}.", "red")
+            notes = getattr(error, "__notes__", getattr(error.__context__, "__notes__", ()))
+            cause = f"{error.filename or 'A file'} could not be written or read: {error.strerror or error}."
+            say(" ".join([str(error) if isinstance(error, ConnectionError) else cause, *notes]), "red")
             raise typer.Exit(1) from error

@@ -20,6 +20,7 @@ FORMATS = {
     "wpl": "*-sortie-*.waypoints",
 }
 _MOST_SAMPLES = 5_000_000
+_LONGEST = 1e9
 
 
 def exported(
@@ -34,6 +35,8 @@ def exported(
             Fault(Place(str(chronicle.log.path)), cause, "Give its positions as {lat, lon}, or export csv.")
         )
     if kind in ("geojson", "kml"):
+        if max([chronicle.end, *(abs(s.t) for statuses in chronicle.statuses.values() for s in statuses)]) > _LONGEST:
+            raise InputError(Fault(Place(str(chronicle.log.path)), "the mission outlasts the calendar", "Export csv."))
         began = began or datetime(2000, 1, 1, tzinfo=UTC) + timedelta(minutes=chronicle.scenario.start_minutes or 0)
         text = maps.as_geojson(chronicle, began) if kind == "geojson" else maps.as_kml(chronicle, began, altitude)
         return {FORMATS[kind]: text}

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -16,6 +17,18 @@ from sim.log.events import FORMAT, AnyEvent, End, Header
 
 LOG_NAME = "events.jsonl"
 _RESTORE = "Use an unedited copy of the log, or run the scenario again."
+_ABSURD, _LARGEST = re.compile(rb"e\+?\d{3}"), 1e100
+
+
+def _is_absurd(node: object) -> bool:
+    """So large that sums of it would overflow. A planner's notes are never summed."""
+    if isinstance(node, dict):
+        return any(_is_absurd(child) for key, child in node.items() if key != "notes")
+    return (
+        any(map(_is_absurd, node))
+        if isinstance(node, list | tuple)
+        else isinstance(node, float) and abs(node) > _LARGEST
+    )
 
 
 class _Version(msgspec.Struct):
@@ -81,6 +94,8 @@ class Log:
                     if not (text.endswith(b"\n") or has_ended):
                         return
                     raise self.damage(line, str(error)) from error
+                if _ABSURD.search(text) and _is_absurd(msgspec.to_builtins(event)):
+                    raise self.damage(line, "it holds a number that no mission has")
                 if has_ended or (isinstance(event, End) and event.line != line):
                     raise self.damage(line, "lines have been added or removed")
                 has_ended = isinstance(event, End)
@@ -93,5 +108,5 @@ class Log:
                 return
             try:
                 follow(line, event)
-            except (LookupError, ArithmeticError, ValueError) as error:
+            except (LookupError, ArithmeticError, ValueError, StopIteration) as error:
                 raise self.damage(line, f"it does not fit the lines before it ({error!r})") from error

@@ -1,7 +1,5 @@
 """What a study compares, apart from how it is run. A study's folder keeps it, so that its report can be made again."""
 
-from typing import Any
-
 from msgspec import Struct
 
 Cell = str | float
@@ -43,6 +41,6 @@ class Outcome(Struct, frozen=True, omit_defaults=True):
     digest: str
     seed: int
     seconds: float = 0.0
-    metrics: dict[str, Any] = {}
+    metrics: dict[str, int | float] = {}
     failed: str | None = None
     warnings: list[str] = []

@@ -29,7 +29,7 @@ def _seeds(value: Any) -> Any:
 class StudyFile(Model):
     format: int = key("The version of this format.", FORMAT)
     name: v.Name = key("Its name. Default: the file's.", "study")
-    description: str = key("One line on what it asks.", "")
+    description: v.Remark = key("One line on what it asks.", "")
     scenario: Annotated[list[v.Name], BeforeValidator(lambda value: value if isinstance(value, list) else [value])] = (
         key("A bundled scenario, or a path from the study's folder, or a list of them.", min_length=1)
     )

@@ -15,7 +15,7 @@ from sim.log.reader import LOG_NAME
 from sim.run_folder import write_whole
 from sim.studies.design import Design, Outcome
 from sim.studies.jobs import Result
-from sim.studies.schema import FORMAT
+from sim.studies.schema import FORMAT, METRICS
 
 DESIGN_NAME, JOURNAL_NAME = "study.json", "runs.jsonl"
 # All that is worked out from the two. It goes when a study starts, so that none of it outlasts a change.
@@ -43,7 +43,22 @@ def read_design(folder: Path) -> Design:
         raise InputError(
             Fault(Place(str(path)), f"it is damaged ({error})", "Remove it, and run the study again.")
         ) from error
+    if not _is_sound(design):
+        raise InputError(
+            Fault(Place(str(path)), "it is damaged (its parts disagree)", "Remove it, and run the study again.")
+        )
     return design
+
+
+def _is_sound(design: Design) -> bool:
+    return bool(design.arms and design.seeds) and all(
+        0 <= arm.baseline < len(design.arms)
+        and arm.metric in METRICS
+        and list(arm.labels) == list(arm.cells) == design.keys
+        and bool(arm.reference) == bool(design.arms[0].reference)
+        and all(arm.labels.get(key) in places for key, places in design.axes.items())
+        for arm in design.arms
+    )
 
 
 def read_outcomes(folder: Path) -> Outcomes:

@@ -57,15 +57,11 @@ class Tables:
             row |= dict.fromkeys(_REGRETS)
             if best and best.failed:
                 cause = cause or f"its hindsight run failed: {best.failed}"
-            elif best and metrics:
-                sign = -1 if arm.metric in _MORE_IS_BETTER else 1
-                regrets = (
-                    sign * (metrics[arm.metric] - best.metrics[arm.metric]),
-                    metrics["unserved_weight"] - best.metrics["unserved_weight"],
-                )
-                row |= dict(
-                    zip(_REGRETS, (best.metrics[arm.metric], *(round(r, 9) + 0.0 for r in regrets)), strict=True)
-                )
+            elif best and {arm.metric, "unserved_weight"} <= metrics.keys() & best.metrics.keys():
+                gap, unserved = (metrics[name] - best.metrics[name] for name in (arm.metric, "unserved_weight"))
+                gap *= -1 if arm.metric in _MORE_IS_BETTER else 1
+                # Adding zero turns a rounded −0 into 0.
+                row |= dict(zip(_REGRETS, (best.metrics[arm.metric], round(gap, 9) + 0.0, unserved), strict=True))
         log = {"log": name if (name := log_name(arm.digest, seed)) in self._logs else ""} if self._logs else {}
         return row | {"cause": cause, **log, "command": f"{arm.command} --seed {seed}"}
 

@@ -64,6 +64,7 @@ def test_a_likely_misreading_draws_one_warning(parts, line, words):
     "parts",
     [
         {"targets": one("appears: 9.30")},
+        {"fleet": "[{id: u, speed:\u00a060}]", "twin": "\n\u00a0\u00a0delay: 5"},
         *({"targets": one(f"appears: {time}"), "start": "9:00"} for time in ("9.5", "9.75", "2.25", "9.30 min", "930")),
         {"targets": one("service: 9.30"), "start": "9:00"},
         {"fleet": "[{id: u, speed: 60, payload: null}]"},
@@ -103,8 +104,7 @@ def test_what_is_plausibly_meant_draws_none(parts):
         ({"fleet": "[{id: u, speed: 60, recharge: 5}]"}, 2, "It belongs under `bases`."),
         ({"targets": one("lat: 5")}, 3, "It belongs under `at`."),
         ({"targets": "[{file: t.csv, payload: 1}]"}, 3, "It belongs under `fleet`"),
-        ({"fleet": "[{id: u, speed:\u00a060}]"}, 2, "no-break space (U+00A0) in column 23"),
-        ({"twin": "\n\u00a0\u00a0delay: 5"}, 5, "no-break space"),
+        ({"fleet": "[{id: u, speed:\u200960}]"}, 2, "thin space (U+2009) in column 23"),
         ({"fleet": "\n  -\u3000{id: u, speed: 60}"}, 3, "ideographic space"),
     ],
 )

@@ -1,0 +1,138 @@
+"""Every input gives a result or a clean refusal. `make fuzz` tries many more; a failure names its seed."""
+
+import io
+import json
+import os
+import random
+import shutil
+import warnings
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from openpyxl import Workbook
+
+import scenarios
+import sim
+from scenarios import InputError, documents
+from scenarios.bundled import STARTER, bundled, bundled_studies
+from sim.export.files import exported
+from sim.report.writing import page
+from sim.studies.grid import read_study
+from tests.support.mutations import damaged_bytes, damaged_document
+from tests.support.random_scenarios import changing_scenario
+from tests.support.tables import ON_THE_GLOBE, table
+
+FIRST, ROUNDS = int(os.environ.get("SKYTWIN_FUZZ_FIRST", 0)), int(os.environ.get("SKYTWIN_FUZZ_ROUNDS", 150))
+STORED = Path(__file__).parents[1] / "stored" / "format-1"
+TABLE = """Sites
+id;lat;lon;Demand (g);due;service;split
+007;12,1;86°10'W;1.250,5;2026-05-01 10:00;0:02:00;yes
+b;12.2;-86;NA;9:30;2;
+"""
+POINT = {
+    "type": "Feature",
+    "properties": {"name": "a", "demand": 2},
+    "geometry": {"type": "Point", "coordinates": [6e5, 13e5]},
+}
+RINGS = [[[0, 0], [9e3, 0], [0, 9e3], [0, 0]], [[1e3, 1e3], [2e3, 1e3], [1e3, 2e3], [1e3, 1e3]]]
+ZONE = POINT | {"geometry": {"type": "MultiPolygon", "coordinates": [RINGS]}}
+
+
+def scenario_text(rng):
+    Path("s.yaml").write_bytes(damaged_bytes(rng.choice([STARTER, *bundled().values()]).read_bytes(), rng))
+    scenarios.load("s.yaml")
+
+
+def scenario_keys(rng):
+    """What loads must also fly."""
+    written = documents.parse(bundled()[rng.choice(["river-flood", "storm-front", "rising-water"])].read_text(), "")
+    document = damaged_document(rng.choice([changing_scenario(rng.randrange(1000))] * 3 + [written]), rng)
+    Path("s.yaml").write_text(json.dumps(document))
+    overrides = {"planner.evaluations": 20} | (
+        {"paths.evaluations": 20} if isinstance(document.get("paths"), dict) else {}
+    )
+    scenario = scenarios.load("s.yaml", overrides=overrides)
+    if len(scenario.targets) < 200:
+        run = sim.run(scenario, planner=rng.choice(["greedy", "alns"]), out="run", overwrite=True)
+        assert sim.replay("run").summary == run.summary
+
+
+def text_table(rng):
+    table(
+        damaged_bytes(TABLE.encode(rng.choice(["utf-8", "utf-8", "cp1252", "utf-16"])), rng),
+        keys=ON_THE_GLOBE | {"start": "9:00"},
+    )
+
+
+def workbook(rng):
+    book, whole, packed = Workbook(), io.BytesIO(), io.BytesIO()
+    for row in [["id", "x", "y", "demand"], ["a", 1, 2.5, 3], [7, 4, 5, None]]:
+        book.active.append(row)
+    book.active.merge_cells("D2:D3")
+    book.save(whole)
+    with zipfile.ZipFile(whole) as old, zipfile.ZipFile(packed, "w") as new:
+        hit = rng.choice([*old.namelist(), *["xl/worksheets/sheet1.xml"] * 8])
+        for name in old.namelist():
+            new.writestr(name, damaged_bytes(old.read(name), rng) if name == hit else old.read(name))
+    table(packed.getvalue())
+
+
+def geojson(rng):
+    crs = {"type": "name", "properties": {"name": "EPSG:32616"}}
+    text = json.dumps(damaged_document({"type": "FeatureCollection", "crs": crs, "features": [POINT, ZONE]}, rng))
+    table(text, keys=ON_THE_GLOBE | {"threats": [{"kind": "no_fly", "file": "t.csv", "radius": 1}] * rng.randrange(2)})
+
+
+def log(rng):
+    lines = (STORED / "run" / "events.jsonl").read_bytes().splitlines(keepends=True)
+    number = rng.choice([0, *rng.choices(range(len(lines)), k=9)])
+    changed = json.dumps(damaged_document(json.loads(lines[number]), rng)).encode() + b"\n"
+    lines[number] = rng.choice([changed, changed, changed, damaged_bytes(lines[number], rng), rng.choice(lines)])
+    Path("events.jsonl").write_bytes(b"".join(lines))
+    run = sim.replay("events.jsonl")
+    json.dumps(run.summary, allow_nan=False)
+    run.verify()
+    run.at(rng.uniform(0, 90))
+    page(run._chronicle)
+    exported(run._chronicle, rng.choice(["geojson", "kml", "qgc"]), 1, None, None)
+
+
+def study(rng):
+    written = documents.parse(bundled_studies()[rng.choice(["fleet-size", "twin-delay"])].read_text(), "")
+    Path("study.yaml").write_text(json.dumps(damaged_document(written, rng)))
+    read_study("study.yaml", allow_plugins=False)
+
+
+def study_folder(rng):
+    from sim.studies import store
+    from sim.studies.api import tabulate
+
+    folder = Path(shutil.copytree(STORED / "study", "study", dirs_exist_ok=True))
+    if rng.random() < 0.5:
+        (folder / "study.json").write_text(
+            json.dumps(damaged_document(json.loads((folder / "study.json").read_text()), rng))
+        )
+    else:
+        lines = list(map(json.loads, (folder / "runs.jsonl").read_text().splitlines()))
+        (folder / "runs.jsonl").write_text("".join(json.dumps(line) + "\n" for line in damaged_document(lines, rng)))
+    tabulate(store.read_design(folder), store.read_outcomes(folder), None, report=False).ranking()
+
+
+@pytest.mark.parametrize(
+    "attempt", [scenario_text, scenario_keys, text_table, workbook, geojson, log, study, study_folder]
+)
+def test_every_input_gives_a_result_or_a_clean_refusal(attempt):
+    outcomes = Counter()
+    for seed in range(FIRST, FIRST + ROUNDS):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                attempt(random.Random(seed))
+            outcomes["read"] += 1
+        except InputError as refusal:
+            assert refusal.faults and all(fault.place.file and fault.cause for fault in refusal.faults), seed
+            outcomes["refused"] += 1
+        except Exception as error:
+            raise AssertionError(f"seed {seed}") from error
+    assert len(outcomes) == 2
