@@ -85,8 +85,9 @@ def blanks(node: Any) -> Iterator[tuple[str, Place]]:
 
 def parse(text: str, file: str, *, numbered: bool = True) -> Any:
     """Read one YAML document. Repeated keys, tags and runaway aliases are refused."""
-    if len(text) > MOST_LETTERS:
-        cause = f"the YAML is larger than {MOST_LETTERS // 1_000_000} MB"
+    # Each key comes with a value, so most files that hold too many show it without being parsed.
+    if len(text) > MOST_LETTERS or 2 * text.count(": ") > MOST_VALUES:
+        cause = f"the YAML has over {MOST_LETTERS // 1_000_000} MB or {MOST_VALUES:,} values"
         raise InputError(Fault(Place(file), cause, "Put the targets in a table."))
     text = slips.with_plain_spaces(text)
     if odd := [slip.at(Place(file, line if numbered else None)) for line, slip in slips.odd_spaces(text)]:

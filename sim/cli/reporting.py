@@ -1,7 +1,7 @@
 """`skytwin report` and `skytwin export`."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 from scenarios import Fault, InputError
@@ -94,9 +94,8 @@ def _height(text: str) -> float:
 
 def _date(text: str | None) -> datetime | None:
     try:
-        date = None if text is None else datetime.fromisoformat(text)
+        return None if text is None else datetime.fromisoformat(text)
     except ValueError as error:
         raise InputError(
             Fault(Place("--began"), f"'{text}' is not a date", "Write one as in 2026-05-01T09:00+09:00.")
         ) from error
-    return date.replace(tzinfo=UTC) if date and date.tzinfo is None else date

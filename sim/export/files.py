@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from scenarios import Fault, InputError
 from scenarios.faults import Place
+from scenarios.times import start_of
 from sim.export import maps, missions
 from sim.export.flights import lon_lat, sorties
 from sim.log.chronicle import Chronicle
@@ -26,7 +27,7 @@ _LONGEST = 1e9
 def exported(
     chronicle: Chronicle, kind: str, every: float, began: datetime | None, altitude: float | None
 ) -> dict[str, str]:
-    """Without `began`, time 0 is the scenario's `start` on 1 January 2000, in UTC."""
+    """Without `began`, time 0 is the scenario's `start`: by default on 1 January 2000, and in UTC."""
     if kind == "csv":
         return {FORMATS[kind]: _sampled(chronicle, every)}
     if chronicle.mission.chart.centre is None:
@@ -37,7 +38,9 @@ def exported(
     if kind in ("geojson", "kml"):
         if max([chronicle.end, *(abs(s.t) for statuses in chronicle.statuses.values() for s in statuses)]) > _LONGEST:
             raise InputError(Fault(Place(str(chronicle.log.path)), "the mission outlasts the calendar", "Export csv."))
-        began = began or datetime(2000, 1, 1, tzinfo=UTC) + timedelta(minutes=chronicle.scenario.start_minutes or 0)
+        minutes, dated = start_of(chronicle.scenario.start or "0:00")
+        began = began or dated or datetime(2000, 1, 1) + timedelta(minutes=minutes)
+        began = began if began.tzinfo else began.replace(tzinfo=UTC)
         text = maps.as_geojson(chronicle, began) if kind == "geojson" else maps.as_kml(chronicle, began, altitude)
         return {FORMATS[kind]: text}
     # The UAV's number keeps names apart that differ only in what a file's name cannot hold.

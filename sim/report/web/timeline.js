@@ -48,8 +48,10 @@ class Timeline {
       Object.assign(pen, { fillStyle: palette.ink }).fillText(shortened(uav.id, 13), 0, top + lane / 2, GUTTER - 6);
       uav.statuses.filter((status, index) => status.phase !== uav.statuses[index - 1]?.phase).forEach((status, index, spells) => {
         const ends = spells[index + 1]?.t ?? last.t, activity = ACTIVITIES[status.phase];
-        if (activity && (ends > status.t || status.phase === "working")) bar(activity[1], status.t, ends, top + 2, lane - 4);
+        if (activity && ends > status.t) bar(activity[1], status.t, ends, top + 2, lane - 4);
       });
+      // A service of no length would have no bar.
+      uav.statuses.filter(({ phase }) => phase === "working").forEach(({ t }) => bar(ACTIVITIES.working[1], t, t, top + 2, lane - 4));
       if (LOST.has(last.phase)) drawUav(pen, this.x(last.t), top + lane / 2, last, false, 7);
     });
   }
