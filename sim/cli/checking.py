@@ -6,6 +6,7 @@ from scenarios import documents
 from scenarios.bundled import bundled_studies
 from scenarios.goods import describe, total
 from scenarios.mission import Mission
+from scenarios.obstacles import obstacles
 from scenarios.overrides import parse_settings
 from scenarios.schema.fleet import Fleet
 from scenarios.schema.values import Receipt
@@ -58,7 +59,6 @@ def _check_scenario(source: str, planner: str | None, seed: int | None, settings
     _list(_facts(mission))
     for receipt in scenario._origin.receipts:
         _show_receipt(receipt)
-    # This alone needs the compiled planners, so all else is said first.
     _show_obstacles(mission)
 
 
@@ -95,13 +95,11 @@ def _show_receipt(receipt: Receipt) -> None:
 
 
 def _show_obstacles(mission: Mission) -> None:
-    from sim.obstacles import obstacles
-
-    announce_compilation()
     found = obstacles(mission)
     count = sum(map(len, found.values()))
     out.print(
-        f"No UAV can serve {counted(count, 'target')}:" if found else "Some UAV can serve each target.", style="bold"
+        f"No UAV can serve {counted(count, 'target')}:" if found else "No target is plainly beyond the fleet.",
+        style="bold",
     )
     for reason, names in found.items():
         out.print(f"  {_some(names)}\n    {reason}: {REASONS[reason]}", soft_wrap=True)

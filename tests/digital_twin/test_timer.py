@@ -20,5 +20,5 @@ def test_without_a_horizon_the_timer_keeps_no_run_alive(fly):
 
 @pytest.mark.parametrize(("appears", "start"), [(93, 110), (100, 110), (101, 130)])
 def test_the_timer_rests_while_there_is_nothing_to_plan_and_keeps_its_beat(fly, appears, start):
-    run = fly(mission(target("a", 10, appears=appears), horizon=1e9, replan={"every": 20, "triggers": []}))
+    run = fly(mission(target("a", 10, appears=appears), horizon=1e6, replan={"every": 20, "triggers": []}))
     assert (starts(run), run.metrics["replans"]) == ({"a": start}, 2)

@@ -1,0 +1,41 @@
+"""The quick check against the planners' own survey, which is separate code."""
+
+import pytest
+
+import scenarios
+from scenarios.mission import Mission
+from scenarios.obstacles import obstacles
+from tests.support.missions import POWER, mission, problem_of, target
+from tests.support.random_scenarios import changing_scenario, still_scenario
+
+
+def named(scenario):
+    return {name: reason for reason, names in obstacles(Mission(scenarios.load(scenario))).items() for name in names}
+
+
+def test_each_reason_is_the_planners():
+    needs = [
+        target("fine", 3),
+        target("team", 3, team=[{"role": "relay"}]),
+        target("heavy", 3, demand=6),
+        target("shared", 3, demand=6, split=True),
+        target("closed", 0, 5),
+        target("far", 16),
+        target("draining", 12, demand=5),
+        target("late", 9, window=[0, 8]),
+        target("tomorrow", 1, window=[200, 300]),
+    ]
+    uav, zone = (
+        {"payload": 5, "range": 30, "battery": 70, "power": POWER},
+        {"kind": "no_fly", "at": [0, 5], "radius": 1},
+    )
+    scenario = mission(*needs, uav=uav, threats=[zone], windows="hard", horizon=100)
+    problem = problem_of(scenario)
+    surveyed = {task.target: reason for n, task in enumerate(problem.tasks) if (reason := problem.obstacle(n))}
+    assert named(scenario) == surveyed and (len(surveyed), len(set(surveyed.values()))) == (7, 6)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_what_it_names_is_never_served(fly, seed):
+    scenario = (still_scenario, changing_scenario)[seed % 2](seed)
+    assert not named(scenario).keys() & {visit["target"] for visit in fly(scenario, planner="greedy").summary["visits"]}
