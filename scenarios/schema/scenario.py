@@ -42,7 +42,7 @@ class SoftLimits(Model):
 class Outline(Model):
     """Everything but the targets, which are read entry by entry."""
 
-    format: int = key("The version of this format.", FORMAT)
+    format: Annotated[int, v.readable_up_to(FORMAT)] = key("The version of this format.", FORMAT)
     name: v.Name = key("Its name. Default: the file's.", "scenario")
     description: v.Remark = key("One line on what it shows.", "")
     seed: int = key("The seed of all chance.", 0, ge=0, lt=2**63)
@@ -71,14 +71,6 @@ class Outline(Model):
     replan: Replan = key("When the twin replans.", Replan.model_construct())
     planner: PlannerOrName = key("A planner's name, or its name and settings.", PlannerChoice.model_construct())
     objectives: list[Objective] = key("What planners optimise.", ["weighted_delay"], min_length=1)
-
-    @field_validator("format")
-    @classmethod
-    def _readable(cls, version: int) -> int:
-        if version != FORMAT:
-            remedy = "Upgrade Skytwin." if version > FORMAT else f"Write `format: {FORMAT}`."
-            raise BadValue(f"this version reads format {FORMAT}, not {version}", remedy)
-        return version
 
     @field_validator("fleet")
     @classmethod

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -114,6 +115,18 @@ def one_of(*words: str) -> BeforeValidator:
         return by_folded[folded]
 
     return BeforeValidator(read)
+
+
+def readable_up_to(newest: int) -> AfterValidator:
+    """For a file's `format`."""
+
+    def check(version: int) -> int:
+        if not 1 <= version <= newest:
+            remedy = "Upgrade Skytwin." if version > newest else f"Write `format: {newest}`."
+            raise BadValue(f"this version reads format {newest}, not {version}", remedy)
+        return version
+
+    return AfterValidator(check)
 
 
 def _name(value: object) -> str:

@@ -27,7 +27,7 @@ def _seeds(value: Any) -> Any:
 
 
 class StudyFile(Model):
-    format: int = key("The version of this format.", FORMAT)
+    format: Annotated[int, v.readable_up_to(FORMAT)] = key("The version of this format.", FORMAT)
     name: v.Name = key("Its name. Default: the file's.", "study")
     description: v.Remark = key("One line on what it asks.", "")
     scenario: Annotated[list[v.Name], BeforeValidator(lambda value: value if isinstance(value, list) else [value])] = (
@@ -42,14 +42,6 @@ class StudyFile(Model):
     metric: Annotated[str, one_of(*METRICS)] | None = key("What ranks the arms. Default: the first objective.", None)
     hindsight: bool = key("Also plan each seed with hindsight, and report the regret.", False)
     time_limit: v.Interval | None = key("The longest that one run may take, compilation aside.", None)
-
-    @field_validator("format")
-    @classmethod
-    def _readable(cls, version: int) -> int:
-        if version != FORMAT:
-            remedy = "Upgrade Skytwin." if version > FORMAT else f"Write `format: {FORMAT}`."
-            raise BadValue(f"this version reads format {FORMAT}, not {version}", remedy)
-        return version
 
     @field_validator("seeds")
     @classmethod

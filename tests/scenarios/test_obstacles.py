@@ -26,7 +26,7 @@ def test_each_reason_is_the_planners():
         target("tomorrow", 1, window=[200, 300]),
     ]
     uav, zone = (
-        {"payload": 5, "range": 30, "battery": 70, "power": POWER},
+        {"payload": 5, "range": 30, "battery": 45, "power": POWER},
         {"kind": "no_fly", "at": [0, 5], "radius": 1},
     )
     scenario = mission(*needs, uav=uav, threats=[zone], windows="hard", horizon=100)
