@@ -19,6 +19,8 @@ from scenarios import text_files
 from scenarios.faults import BadValue, suggest
 
 ENTRY_POINT_GROUP = "skytwin.planners"
+# The folder that the last plug-in added to the import path.
+_ADDED: list[Path] = []
 
 Factory = Callable[..., Planner]
 
@@ -108,11 +110,14 @@ def _run(path: Path) -> ModuleType:
     """The file may import those beside it. They come last, so that a sim.py among them hides no package."""
     spec = importlib.util.spec_from_file_location(f"skytwin_plugin_{path.stem}", path)
     assert spec is not None and spec.loader is not None
+    _forget_the_last()
     plugin = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    if (folder := str(path.resolve().parent)) not in sys.path:
-        sys.path.append(folder)
+    if str(folder := path.resolve().parent) not in sys.path:
+        sys.path.append(str(folder))
+        _ADDED.append(folder)
     try:
-        spec.loader.exec_module(plugin)
+        # From its text: cached bytecode misses an edit that keeps the size and falls in the same second.
+        exec(compile(path.read_bytes(), str(spec.origin), "exec"), vars(plugin))
     except Exception as error:
         raise BadValue(
             f"{_line_of(error, path)} raised {type(error).__name__}: {error}", "Correct the plug-in."
@@ -127,9 +132,18 @@ def _line_of(error: Exception, path: Path) -> str:
     return f"{path}, line {lines[-1]}," if lines else str(path)
 
 
-def files_of(name: str) -> dict[str, bytes]:
-    """A plug-in that has been run, and the files beside it that are imported."""
-    path = Path(name.rpartition(":")[0])
-    files = path.resolve().parent.glob("*.py")
-    beside = [file for file in files if getattr(sys.modules.get(file.stem), "__file__", None) == str(file)]
-    return {file.name: file.read_bytes() for file in (path, *sorted(beside))}
+def _forget_the_last() -> None:
+    """Two plug-ins may each have a helper.py of their own."""
+    while _ADDED:
+        folder = _ADDED.pop()
+        own = {name for name, module in list(sys.modules.items()) if "." not in name and _home(module) == folder}
+        for name in [name for name in sys.modules if name.partition(".")[0] in own]:
+            del sys.modules[name]
+        sys.path[:] = [entry for entry in sys.path if entry != str(folder)]
+    importlib.invalidate_caches()
+
+
+def _home(module: object) -> Path | None:
+    found = getattr(module, "__dict__", {})
+    places = [*(found.get("__path__") or ()), found.get("__file__")]
+    return Path(places[0]).parent if isinstance(places[0], str) else None

@@ -4,6 +4,7 @@ Scalars stay text, and the schema gives them their types. So `9:30` is never 570
 of `007` keeps its zeros.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -103,6 +104,8 @@ def parse(text: str, file: str, *, numbered: bool = True) -> Any:
                     raise InputError(*builder.faults, slip.at(Place(file, line + 1 if numbered else None))) from error
         began = f" in what begins on line {error.context_mark.line + 1}" if error.context_mark and numbered else ""
         remedy = "Check the brackets and the indentation (spaces, not tabs), and quote text that holds ': ' or '#'."
+        if "double-quoted" in str(error.context) and re.search("escape|hex", str(error.problem)):
+            remedy = "A backslash is special inside double quotes: use single quotes, or / in a path."
         cause = f"this is not valid YAML: {error.problem}{began}"
         raise InputError(*builder.faults, Fault(builder.place(mark), cause, remedy)) from error
     except yaml.reader.ReaderError as error:

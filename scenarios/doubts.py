@@ -26,6 +26,7 @@ def doubts(scenario: Scenario) -> Iterator[Fault]:
         yield Fault(place, f"`{key}` is blank, so it is read as {meaning}", "Give it a value, or remove the key.")
     yield from _timing(scenario)
     yield from _roles(scenario)
+    yield from _weightless(scenario)
     yield from inconsistencies(scenario)
     yield from _far_places(scenario, chart) if chart.centre else _stray_heights(scenario)
     yield from _closed_bases(scenario, chart)
@@ -63,6 +64,14 @@ def _roles(scenario: Scenario) -> Iterator[Fault]:
                 yield scenario.fault(("targets", i), f"no UAV has the role '{part.role}'", suggest(part.role, roles))
 
 
+def _weightless(scenario: Scenario) -> Iterator[Fault]:
+    if all(kind.volume is None and kind.payload is not None for kind in scenario.fleet):
+        bulky = [i for i, target in enumerate(scenario.targets) if target.demand.keys() == {"volume"}]
+        if bulky:
+            cause = "a demand in litres weighs nothing, and no UAV has a limit on volume"
+            yield scenario.fault(("targets", bulky[0]), cause, "Give the fleet a `volume`, or the demand in kg.")
+
+
 def _stray_heights(scenario: Scenario) -> Iterator[Fault]:
     """A decimal comma turns `[6,5, 8]` into three numbers, of which two neighbours are whole."""
     ground = [*(base.at for base in scenario.bases), *map(first_position, scenario.targets)]
@@ -73,7 +82,9 @@ def _stray_heights(scenario: Scenario) -> Iterator[Fault]:
             x, y, z = at
             if y.is_integer() and ((x.is_integer() and y >= 0) or (z.is_integer() and z > 0)):
                 cause = f"[{x:g}, {y:g}, {z:g}] is read as {z:g} km high, among positions with no height"
-                remedy = "Write decimals with a point, as in [6.5, 8], or give every base and target a height."
+                remedy = (
+                    "Write decimals with a point, as in [6.5, 8]; or give metres a unit; or give every place a height."
+                )
                 yield scenario.fault(path, cause, remedy)
 
 
@@ -86,12 +97,16 @@ def _far_places(scenario: Scenario, chart: Chart) -> Iterator[Fault]:
     if suspects:
         return
     far: list[tuple[float, KeyPath]] = []
-    for path, at in positions(scenario):
-        if at is not None and path[0] != "bases":
+    # One corner speaks for its zone.
+    for path, at in {path: at for path, at in positions(scenario) if at is not None}.items():
+        if path[0] != "bases":
             km = _nearest(at, bases)
             if _looks_swapped(at, km, bases):
                 cause = f"{_called(scenario, path)} is {km:,.0f} km from the nearest base"
                 suspects.append(scenario.fault(path, cause, "Are its lat and lon swapped?"))
+            elif path[0] == "threats" and km > 2 * TRUE_RADIUS:
+                cause = f"this threat is {km:,.0f} km from the nearest base"
+                suspects.append(scenario.fault(path, cause, "Check its lat and lon, and any `crs` of its file."))
             elif path[0] == "targets" and math.hypot(*chart.point(at)[:2]) > TRUE_RADIUS:
                 far.append((km, path))
     yield from suspects

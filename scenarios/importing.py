@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from scenarios.code_pages import decode
 from scenarios.faults import BadValue, Fault, InputError, Place
-from scenarios.text_files import read_text
+from scenarios.text_files import read_bytes
 
 Document = dict[str, Any]
 
@@ -20,7 +21,7 @@ _VRPLIB_KEYS = {
 
 def read_benchmark(path: Path, uavs: int | None = None) -> Document:
     """`uavs` replaces the file's own fleet size."""
-    text = read_text(path, [])
+    text = decode(read_bytes(path), path, [], "Save the file as UTF-8.")
     words = text.upper().split()
     try:
         if "CUSTOMER" in words[:12] and "VEHICLE" in words[:4]:

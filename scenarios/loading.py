@@ -63,6 +63,8 @@ def _document(source: ScenarioSource, warnings: list[Fault]) -> tuple[Section, S
     if not isinstance(document, Section):
         remedy = "It needs `bases`, `fleet` and `targets`; `skytwin new` writes a starter."
         raise InputError(Fault(Place(str(path), 1), "this is not a scenario", remedy))
+    if "scenario" in document and "bases" not in document:
+        raise InputError(Fault(Place(str(path), 1), "this is a study", f"Run it with: skytwin study {path}"))
     if "name" not in document:
         document.put("name", path.stem, document.place)
     # The copy also parts what aliases share, so that an override changes one place only.

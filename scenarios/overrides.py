@@ -14,17 +14,22 @@ _OTHER_BUDGET = {"planner.seconds": "planner.evaluations", "planner.evaluations"
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     """Read `KEY=VALUE` texts, whose values are YAML."""
-    overrides = {}
+    overrides: dict[str, Any] = {}
     for setting in settings:
         path, equals, value = setting.partition("=")
         if not equals or not path.strip():
             raise InputError(Fault(Place(f"--set {setting}"), "this is not KEY=VALUE", "Write --set twin.delay=30s."))
-        overrides[path.strip()] = documents.parse(value, f"--set {path.strip()}", numbered=False)
+        path, parsed = path.strip(), documents.parse(value, f"--set {path.strip()}", numbered=False)
+        overrides[path] = [*overrides.get(path, ()), *_listed(parsed)] if path.endswith(".+") else parsed
     return overrides
 
 
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
 def apply(document: Section, overrides: Mapping[str, Any]) -> None:
-    """Set each dotted path. A list entry is named by its id, its index from 0 or `*`; None removes a key."""
+    """Set each dotted path. A list entry is named by its id, its index or `*`, and `+` adds one. None removes a key."""
     faults = []
     # A new planner drops the old one's parameters, so it comes before any new parameter.
     for path in sorted(overrides, key=lambda path: path != "planner.name"):
@@ -55,7 +60,9 @@ def _open_planner(document: Section, new_name: object) -> None:
 
 def _set(node: Any, steps: list[str], value: Any, place: Place) -> None:
     step, rest = steps[0], steps[1:]
-    if isinstance(node, list):
+    if isinstance(node, list) and steps == ["+"]:
+        node += documents.adopt(_listed(value), place)
+    elif isinstance(node, list):
         for index in _entries(node, step, place):
             if rest:
                 _set(node[index], rest, value, place)
@@ -65,7 +72,7 @@ def _set(node: Any, steps: list[str], value: Any, place: Place) -> None:
         raise InputError(Fault(place, f"what comes before '{step}' is a single value", "Set that value as a whole."))
     elif rest:
         if node.get(step) is None:
-            node.put(step, Section(place), place)
+            node.put(step, [] if rest == ["+"] else Section(place), place)
         _set(node[step], rest, value, place)
     elif value is None and (step in node or is_a_key(step)):
         node.pop(step, None)
@@ -82,4 +89,7 @@ def _entries(entries: list[Any], step: str, place: Place) -> list[int]:
     if step.isdecimal() and int(step) < len(entries):
         return [int(step)]
     known = [name or str(index) for index, name in enumerate(ids)]
-    raise InputError(Fault(place, f"the list has no entry '{step}'", suggest(step, known)))
+    remedy = f"{suggest(step, known)} `+` adds an entry."
+    if any(isinstance(entry, dict) and "file" in entry for entry in entries):
+        remedy += " A table's row is changed by an event at time 0."
+    raise InputError(Fault(place, f"the list has no entry '{step}'", remedy))

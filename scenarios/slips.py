@@ -52,3 +52,12 @@ def comma_in_number(text: object) -> BadValue | None:
     meanings += [digits.replace(",", ".")] if digits.count(",") == 1 and "." not in unit else []
     remedy = " or ".join(f"{meaning}{unit}" for meaning in meanings) or "one number, with a decimal point"
     return BadValue(f"the number '{found[0][:60]}' holds a comma", f"Write {remedy}.")
+
+
+def commas_in_lists(text: str) -> Iterator[tuple[int, BadValue]]:
+    """Each line with a list such as [2,5, 10], whose other commas have a space after them."""
+    for number, line in enumerate(text.split("\n"), 1):
+        for listed in re.findall(r"\[[^\[\]]*, [^\[\]]*\]", _QUOTE_OR_COMMENT.sub("", line[:2000])):
+            if found := re.search(r"\d+,\d+", listed):
+                remedy = f"Write {found[0].replace(',', '.')} for one, or put a space after the comma."
+                yield number, BadValue(f"'{found[0]}' is read as two values", remedy)

@@ -13,7 +13,8 @@ from scenarios.misplaced import remedy_for
 from scenarios.schema.targets import MOST_TARGETS, Generate, TableFile, Target, TargetSource
 from scenarios.schema.values import GeoPoint, Reading
 from scenarios.tables.columns import POSITION_KEYS
-from scenarios.tables.reading import read_targets, read_track
+from scenarios.tables.reading import read_targets
+from scenarios.tables.tracks import read_tracks
 from scenarios.text_files import Shelf
 from scenarios.units import measure
 from scenarios.validation import validate
@@ -116,7 +117,7 @@ class TargetReader:
             raise InputError(Fault(place, f"{label}.track is no list, and names no `file`", "Write [{time, at}, ...]."))
         if repr(table) not in self._tracks:
             source = validate(TableFile, table, self.reading, f"{label}.track")
-            self._tracks[repr(table)] = read_track(source, table, self.shelf, self.reading)
+            self._tracks[repr(table)] = read_tracks(source, table, self.shelf, self.reading)
         tracks, name = self._tracks[repr(table)], str(entry.get("id"))
         if len(tracks) > 1 and name not in tracks:
             remedy = (

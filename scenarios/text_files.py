@@ -28,7 +28,7 @@ class Shelf:
             if not is_file(self.folder / name):
                 cause = f"the file {str(self.folder / name)[:300]} was not found"
                 raise InputError(Fault(named_at, cause, "Paths are relative to the scenario's folder."))
-            self.contents[name] = _read_bytes(self.folder / name)
+            self.contents[name] = read_bytes(self.folder / name)
         return self.contents[name]
 
 
@@ -38,10 +38,13 @@ def is_file(path: Path) -> bool:
 
 
 def read_text(path: Path, warnings: list[Fault]) -> str:
-    return decode(_read_bytes(path), path, warnings, "Save the file as UTF-8.")
+    if path.suffix.lower() in (".xlsx", ".xls", ".csv", ".tsv", ".geojson"):
+        remedy = f"Name it in a scenario, as in `targets: [{{file: {path.name}}}]`; `skytwin new` writes one."
+        raise InputError(Fault(Place(str(path)), "this is a table", remedy))
+    return decode(read_bytes(path), path, warnings, "Save the file as UTF-8.")
 
 
-def _read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(MOST_BYTES + 1)

@@ -5,11 +5,14 @@ from collections.abc import Callable
 from datetime import datetime, timedelta, timezone
 
 from scenarios.faults import BadValue
-from scenarios.units import quantity, show
+from scenarios.slips import comma_in_number
+from scenarios.units import measure, quantity, show
 
 DAY = 1440.0
 _DOUBTFUL_ROLLOVER = 18 * 60
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:\+\s*(\d{1,4})\s*d)?", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(\d{1,2})(?::(\d\d)|(?=\s*[ap]m))(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:\+\s*(\d{1,4})\s*d)?", re.IGNORECASE
+)
 _DATED = re.compile(r"([12]\d{3}-\d\d-\d\d)[T ](\d.{3,16}?) ?(Z|UTC|[-+]\d\d:?\d\d)?")
 _CLOCK_WITHOUT_COLON = re.compile(r"([01]?\d|2[0-3])\.([0-5]\d)|(0\d)([0-5]\d)")
 # Minutes from `start` within which such a number is more likely a clock time than a duration.
@@ -23,7 +26,7 @@ def time_of_day(value: object) -> tuple[float, int | None] | None:
     match = _CLOCK.fullmatch(value.strip()) if isinstance(value, str) else None
     if not match:
         return None
-    hour, minute, second = int(match[1]), int(match[2]), float(match[3] or 0)
+    hour, minute, second = int(match[1]), int(match[2] or 0), float(match[3] or 0)
     if minute > 59 or second >= 60 or hour * 60 + minute > DAY or (match[4] and not 1 <= hour <= 12):
         raise BadValue(f"{show(value)} is not a time of day", "Write 9:30, or 9:30 +1d for the next day.")
     if match[4]:
@@ -52,12 +55,22 @@ def start_of(value: object) -> tuple[float, datetime | None]:
     return clock[0] % DAY, midnight + timedelta(minutes=clock[0] % DAY) if midnight else None
 
 
+def is_clock_without_colon(text: str, start: float) -> bool:
+    """Whether it looks like 1430 for a time of day soon after the start."""
+    match = re.fullmatch(r"([01]?\d|2[0-3])([0-5]\d)", text)
+    return match is not None and _is_plausible(int(match[1]), int(match[2]), start)
+
+
+def _is_plausible(hour: int, minute: int, start: float) -> bool:
+    return (hour * 60 + minute - start - _PLAUSIBLE[0]) % DAY <= _PLAUSIBLE[1] - _PLAUSIBLE[0]
+
+
 def _doubt_clock(value: object, start: float | None, warn: Warn) -> None:
     """Warn of `9.30` and `0930`, which are minutes."""
     match = _CLOCK_WITHOUT_COLON.fullmatch(value.strip()) if isinstance(value, str) else None
     if match and start is not None:
         hour, minute = (int(part) for part in match.groups() if part)
-        if (hour * 60 + minute - start - _PLAUSIBLE[0]) % DAY <= _PLAUSIBLE[1] - _PLAUSIBLE[0]:
+        if _is_plausible(hour, minute, start):
             minutes = f"{float(match[0]):g}"
             cause = f"{show(value)} is read as {minutes} minutes after the start"
             warn(value, cause, f"Write {hour}:{minute:02} for the time of day, or {minutes} min.")
@@ -67,6 +80,9 @@ def elapsed(value: object, start: float | None, warn: Warn | None = None) -> flo
     """Minutes since the start. A clock time is the first such time from `start` on."""
     clock = time_of_day(value)
     if clock is None:
+        if measure(value) is None and not comma_in_number(value):
+            remedy = "Write a time of day such as 10:30, or the time since the start, such as 90 or 1.5 h."
+            raise BadValue(f"{show(value)} cannot be read as a time", remedy)
         minutes = quantity(value, "duration")
         if warn:
             _doubt_clock(value, start, warn)

@@ -34,7 +34,7 @@ _SPELLINGS = {
     "m": "metre metres meter meters",
     "mi": "mile miles",
     "kg": "kgs kilo kilos kilogram kilograms",
-    "g": "gram grams",
+    "g": "gram grams gramme grammes",
     "t": "tonne tonnes",
     "lb": "lbs pound pounds",
     "l": "litre litres liter liters",

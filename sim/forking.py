@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from scenarios.mission import Mission
 from sim import api, run_folder, staffing
 from sim.flying import Flight, Past, Progress
 from sim.log.events import REGIME_KEYS, End, Era, Unserved
-from sim.log.reader import Log
+from sim.log.reader import LOG_NAME, Log
 
 # For each list that a fork may add to, the key that says when an entry takes effect.
 _TIMED = {"events": "time", "targets": "appears", "threats": "from"}
@@ -47,28 +48,51 @@ def fork(
     time = api.minutes_of(at, parent.scenario)
     if out is not None and Path(out).resolve() == parent.path.parent.resolve():
         raise InputError(Fault(Place(str(out)), "this is the folder of the run itself", "Give the fork another."))
-    flight = _flight(parent, time, planner, overrides or {}, events)
+    if out is not None:
+        run_folder.check_free(Path(out), overwrite=overwrite)
+    changes = planner, overrides or {}, events
     try:
-        return _with_parent(api.carry_out(flight, out, overwrite=overwrite, progress=progress), parent, report)
-    except api.PlannerError as error:
-        _with_parent(error.run, parent, report)
-        raise
+        return _fly(_flight(parent, time, *changes, is_new=False), parent, out, report, progress)
     except _Diverged:
-        if out is not None:
-            run_folder.claim(Path(out), overwrite=True)
-        raise
+        # A log has only a plug-in's name, so another version of it shows only by planning the past differently.
+        if planner is None or (isinstance(planner, str) and planner.casefold() in registry.BUILT_IN):
+            raise
+    return _fly(_flight(parent, time, *changes, is_new=True), parent, out, report, progress)
 
 
 class _Diverged(InputError):
     pass
 
 
-def _with_parent(flown: api.Run, parent: Log, report: bool) -> api.Run:
-    if flown.log:
-        shutil.copyfile(parent.path, flown.log.with_name(run_folder.PARENT_NAME))
-        if report:
-            api.write_report(flown)
+def _fly(flight: Flight, parent: Log, out: api.PathLike | None, report: bool, progress: Progress | None) -> api.Run:
+    """In a folder apart, since a fork may still be refused in flight, and `out` must then stay as it was."""
+    if out is None:
+        return api.carry_out(flight, None, progress=progress)
+    failure, folder = None, Path(out)
+    run_folder.claim(folder, overwrite=False, files=())
+    with tempfile.TemporaryDirectory(prefix="unfinished-", dir=folder) as apart:
+        try:
+            flown = api.carry_out(flight, apart, progress=progress)
+        except api.PlannerError as error:
+            flown, failure = error.run, error
+        except (KeyboardInterrupt, OSError) as stop:
+            _move(Path(apart), folder)
+            stop.__notes__ = [f"The log so far is kept: skytwin replay {folder}"]
+            raise
+        _move(Path(apart), folder)
+    shutil.copyfile(parent.path, folder / run_folder.PARENT_NAME)
+    flown = api.Run(flown.scenario, flown.summary, folder / LOG_NAME)
+    if report:
+        api.write_report(flown)
+    if failure:
+        raise api.PlannerError(str(failure), flown) from failure.__cause__
     return flown
+
+
+def _move(files: Path, folder: Path) -> None:
+    run_folder.claim(folder, overwrite=True)
+    for file in sorted(files.iterdir()):
+        file.replace(folder / file.name)
 
 
 def _flight(
@@ -77,38 +101,43 @@ def _flight(
     planner: str | Planner | None,
     overrides: Mapping[str, Any],
     events: Sequence[Mapping[str, Any]],
+    *,
+    is_new: bool,
 ) -> Flight:
+    """A planner that `is_new` takes the plans before the fork from the log."""
     header, ended = parent.header, max((event.t for _, event in parent.events()), default=0.0)
     if time > ended:
         raise InputError(Fault(Place("--at"), f"the run ended at minute {ended:g}", "Give an earlier time."))
-    eras = [era for era in header.eras if era.until < time]
-    then = next(
-        (era for era in header.eras if era.until >= time), Era(time, header.planner, _regime_keys(header.scenario))
-    )
-    before = _under(header.scenario, then)
-    if planner is None and registry.is_file(then.planner) and "planner.name" not in overrides:
-        cause = f"the run was planned by {then.planner}, and a log cannot run code"
-        raise InputError(Fault(Place(str(parent.path)), cause, "Name that file, or another planner, with --planner."))
-    scenario = _changed(before, then, planner, overrides, events)
+    before, old_keys, eras = header.scenario, _regime_keys(header.scenario), list(header.eras)
+    is_known = header.planner in (*registry.BUILT_IN, *registry.installed())
+    if planner is None and not is_known and "planner.name" not in overrides:
+        cause = f"the run was planned by {header.planner}, and a log cannot run code"
+        remedy = "Name that file, or another planner, with --planner; in Python, pass the planner again."
+        raise InputError(Fault(Place(str(parent.path)), cause, remedy))
+    scenario = _changed(before, header.planner, planner, overrides, events)
     name, after = api.planner_label(scenario), scenario.as_document()
     after["planner"] = after["planner"] | {"name": name} if "name" in after.get("planner", {}) else after.get("planner")
-    if faults := list(_changes_to_the_past(before, after, time, scenario)):
+    if faults := list(_changes_to_the_past(before, after, time, scenario, overrides)):
         raise InputError(*faults)
     keys = _regime_keys(after)
-    eras += [Era(time, then.planner, then.keys)] if keys != then.keys and time > 0 else []
-    is_new = (name, keys.get("planner"), keys.get("objectives")) != (
-        then.planner,
-        then.keys.get("planner"),
-        then.keys.get("objectives"),
-    )
+    is_same = not is_new and keys == old_keys and all(before.get(key) == after.get(key) for key in _TIMED)
+    if time < (
+        forked := max([0.0, *(era.until for era in eras), header.planned_from * (header.planned_from <= ended)])
+    ):
+        if not is_same:
+            cause = f"this run is itself a fork from minute {forked:g} on"
+            raise InputError(Fault(Place("--at"), cause, f"Give a later time, or fork its {run_folder.PARENT_NAME}."))
+        time = forked
+    if keys != old_keys and time > (eras[-1].until if eras else 0):
+        eras.append(Era(time, header.planner, old_keys))
+    is_new |= name != header.planner or any(keys.get(key) != old_keys.get(key) for key in ("planner", "objectives"))
     missions = [Mission(load(_under(after, era))) for era in eras]
     is_timed = any(
         m.scenario.planner.seconds or m.scenario.replan.latency == "measured" for m in (*missions, parent.mission)
     )
     # A planner that repeats itself plans the past again, so that it comes to the fork in the state that it had.
-    planned_from = time if is_new or is_timed or header.planned_from > time else header.planned_from
-    is_same = keys == then.keys and all(before.get(key) == after.get(key) for key in _TIMED)
-    if is_timed and is_same and len(eras) == len(header.eras):
+    planned_from = time if is_new or is_timed else min(time, header.planned_from)
+    if is_timed and is_same:
         planned_from = math.nextafter(ended, math.inf)
     minutes = Minutes.of((event for _, event in parent.events()), planned_from)
     mission = Mission(scenario)
@@ -127,7 +156,7 @@ def _under(document: Mapping[str, Any], era: Era) -> dict[str, Any]:
 
 def _changed(
     before: dict[str, Any],
-    then: Era,
+    old_planner: str,
     planner: str | Planner | None,
     overrides: Mapping[str, Any],
     events: Sequence[Mapping[str, Any]],
@@ -136,14 +165,14 @@ def _changed(
     document.put(
         "events", [*document.get("events", ()), *(adopt(event, Place("--event")) for event in events)], Place("--event")
     )
-    if isinstance(planner, str) and api.label_of(planner) == then.planner and "planner" in document:
+    if isinstance(planner, str) and api.label_of(planner) == old_planner and "planner" in document:
         # The same plug-in keeps its parameters.
         document["planner"]["name"] = planner
     return api.prepare(document, planner, None, overrides)
 
 
 def _changes_to_the_past(
-    before: dict[str, Any], after: dict[str, Any], time: float, scenario: Scenario
+    before: dict[str, Any], after: dict[str, Any], time: float, scenario: Scenario, overrides: Mapping[str, Any]
 ) -> Iterator[Fault]:
     for key in sorted((before.keys() | after.keys()) - {*REGIME_KEYS, *_LABELS}):
         old, new = before.get(key), after.get(key)
@@ -151,7 +180,9 @@ def _changes_to_the_past(
             old, new = ([entry for entry in each or () if entry.get(_TIMED[key], 0) < time] for each in (old, new))
         if old != new:
             when = f" before minute {time:g}" if key in _TIMED else ""
-            yield Fault(Place("--set or --event"), f"a change of `{key}`{when} would alter the past", _REMEDY)
+            # Random changes are drawn into the events.
+            named = "changes" if key == "events" and any(path.startswith("changes") for path in overrides) else key
+            yield Fault(Place("--set or --event"), f"a change of `{named}`{when} would alter the past", _REMEDY)
     if time > 0 and scenario.planner.is_fixed and before.get("planner") != after.get("planner"):
         yield Fault(Place("--planner"), "fixed routes start at time 0, so they would alter the past", _REMEDY)
 

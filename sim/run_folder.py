@@ -17,7 +17,16 @@ SUMMARY_NAME = "summary.json"
 PARENT_NAME = "parent.jsonl"
 FIGURES = ("routes", "timeline", "demand", "open-needs", "energy", "twin-error")
 _FIGURES = [f"{name}.{kind}" for name in FIGURES for kind in ("png", "svg", "pdf")]
-FILES = (LOG_NAME, PARENT_NAME, SUMMARY_NAME, "visits.csv", "timing.json", "report.html", "replay.gif", *_FIGURES)
+_OWN = (LOG_NAME, PARENT_NAME, SUMMARY_NAME, "visits.csv", "timing.json", "report.html", "replay.gif", *_FIGURES)
+# For each format of export, all the names that its files can have. A mission left over from another run could be flown.
+EXPORTS = {
+    "geojson": "mission.geojson",
+    "kml": "mission.kml",
+    "csv": "tracks.csv",
+    "qgc": "*-sortie-*.plan",
+    "wpl": "*-sortie-*.waypoints",
+}
+FILES = (*_OWN, *(f"export/{name}" for name in EXPORTS.values()))
 _VISIT_COLUMNS = ("target", "uav", "arrive", "start", "end")
 
 
@@ -31,12 +40,18 @@ def unused_folder(scenario: str, planner: str, seed: int) -> Path:
     return next(path for path in names if not path.exists())
 
 
-def claim(folder: Path, *, overwrite: bool, files: Sequence[str] = FILES) -> None:
-    """Make the folder ready for new results. Only what matches their own `files` is ever removed."""
+def check_free(folder: Path, *, overwrite: bool, files: Sequence[str] = FILES) -> list[Path]:
+    """The results that are there, if they may be replaced."""
     existing = [path for pattern in files for path in sorted(folder.glob(pattern))]
     if existing and not overwrite:
         cause = f"it already holds results ({existing[0].name})"
         raise InputError(Fault(Place(str(folder)), cause, "Choose another folder, or pass --overwrite."))
+    return existing
+
+
+def claim(folder: Path, *, overwrite: bool, files: Sequence[str] = FILES) -> None:
+    """Make the folder ready for new results. Only what matches their own `files` is ever removed."""
+    existing = check_free(folder, overwrite=overwrite, files=files)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for path in existing:

@@ -12,6 +12,14 @@ from scenarios.schema.values import Model, key, one_of
 MOST_TARGETS = 100_000
 
 
+def _one_column(value: object) -> object:
+    if isinstance(value, list):
+        raise BadValue(
+            "columns cannot be summed", "Add a column with the sum, or count items: {water: ..., food: ...}."
+        )
+    return value
+
+
 class TableFile(Model):
     file: v.Name | None = key("A CSV, TSV, XLSX or GeoJSON table, relative to the scenario.", None)
     sheet: v.Name | None = key("The workbook's sheet. Default: the only one with positions.", None)
@@ -19,7 +27,7 @@ class TableFile(Model):
     decimal: Annotated[Literal["point", "comma"], one_of("point", "comma")] | None = key(
         "The decimal mark, where the table's own numbers leave it in doubt.", None
     )
-    columns: dict[str, v.Name | dict[str, v.Name] | None] = key(
+    columns: dict[str, Annotated[v.Name | dict[str, v.Name] | None, BeforeValidator(_one_column)]] = key(
         "The header that holds each key, or `null` for none.", {}
     )
     scale: dict[str, v.SignedNumber] = key("A factor for the numbers of each key.", {})

@@ -6,19 +6,18 @@ from typing import Any
 from scenarios import times
 from scenarios.documents import Text
 from scenarios.faults import BadValue, Place
+from scenarios.goods import LOOSE
 from scenarios.schema.targets import TableFile
 from scenarios.schema.values import Reading
-from scenarios.tables import moments, numerals
-from scenarios.tables.columns import TEXT_KEYS, Column, Layout
+from scenarios.tables import moments, numerals, suspicions
+from scenarios.tables.columns import TEXT_KEYS, TIME_KEYS, Column, Layout
 from scenarios.tables.grids import UNCALCULATED, Exact
 from scenarios.units import UNITS, measure
 
 _MISSING = frozenset(
     {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none", "nil", "\\n", "-", "--", "–", "—", "?"}
 )
-_TIMES = ("open", "close", "due", "appears", "time")
 _DEGREES = ("lat", "lon")
-_MEASURED = ("demand", "pickup", "service", "x", "y", "z", "alt")
 _MARKS = {"point": ".", "comma": ","}
 _ELAPSED = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _BREAK, _UNSEEN = re.compile(r" ?[\t-\r]\s*"), re.compile(r"[\0\u200b]")
@@ -40,45 +39,40 @@ class CellReader:
     def __init__(self, layout: Layout, source: TableFile, separator: str, reading: Reading) -> None:
         self._source, self._reading = source, reading
         numeric = [column for column in layout.columns if column.key not in TEXT_KEYS]
-        cells = {column: [cell_at(row, column) for _, row in layout.body] for column in numeric}
-        timed = {c: [cell for cell in cells[c] if cell] for c in numeric if c.key in _TIMES}
-        bare = [c for c in timed if not c.header.unit and c.key not in source.scale]
-        self._serial = {c for c in bare if moments.are_serials(timed[c])}
-        self._has_one_day = moments.days_in([self._as_date(cell, c) for c in timed for cell in timed[c]]) == 1
-        own = {c: numerals.marks_in(cell for cell in cells[c] if ":" not in cell) for c in numeric}
-        # Degrees are pasted in with their points even where a semicolon says that commas are the custom.
-        shared = {
-            mark for c in numeric for mark in own[c] if not (separator == ";" and c.key in _DEGREES and mark == ".")
-        }
-        self._marks = {c: self._mark(own[c] or shared, cells[c], separator) for c in numeric}
-        for column in numeric:
-            if doubt := self._doubt(column, [cell for cell in cells[column] if cell]):
-                reading.warnings.append(doubt.at(layout.place))
+        cells = {column: [cell for _, row in layout.body if (cell := cell_at(row, column))] for column in numeric}
+        doubts = [suspicions.of_column(c, cells[c], source.scale.get(c.key), reading.start) for c in numeric]
+        doubts += self._settle_dates({column: cells[column] for column in numeric if column.key in TIME_KEYS})
+        doubts += self._settle_marks(cells, separator)
+        reading.warnings += [doubt.at(layout.place) for doubt in doubts if doubt]
 
-    def _mark(self, evidence: set[str], cells: list[str], separator: str) -> str | None:
-        if self._source.decimal:
-            return _MARKS[self._source.decimal]
-        if not evidence and separator != ";" and not any("," in cell for cell in cells):
-            return "."
-        return next(iter(evidence)) if len(evidence) == 1 else None
+    def _settle_dates(self, cells: dict[Column, list[str]]) -> list[BadValue]:
+        bare = [column for column in cells if not column.header.unit and column.key not in self._source.scale]
+        self._serial = [column for column in bare if moments.are_serials(cells[column])]
+        dated = [date for c in cells for cell in cells[c] if moments.is_dated(date := self._as_date(cell, c))]
+        self._has_one_day = moments.days_in(dated) == 1
+        how = "minutes, but looks like" if self._reading.start is None else "what it looks like:"
+        remedy = "Format it as a time and give a `start`, or add (min) to its header."
+        cause = f"is read as {how} a spreadsheet's times without their format"
+        doubts = [BadValue(f"the column '{column.header.text}' {cause}", remedy) for column in self._serial]
+        if self._has_one_day and self._reading.began is None and not dated[0].startswith(("1899", "190")):
+            cause = f"`start` has no date, so that of '{dated[0]}' is taken as the mission's own"
+            doubts.append(BadValue(cause, "Give the mission's date in `start`, as in 2026-05-01 9:00."))
+        return doubts
 
-    def _doubt(self, column: Column, cells: list[str]) -> BadValue | None:
-        header, factor = column.header, self._source.scale.get(column.key)
-        name = f"the column '{header.text}'"
-        if factor is not None and header.unit and (measure(f"1 {header.unit}") or (1,))[0] != 1:
-            return BadValue(
-                f"{name} is read in {header.unit}, and then scaled too", "Remove `scale` if it only converts."
-            )
-        if header.note and not (header.unit or column.item) and factor is None and column.key in _MEASURED:
-            remedy = f"Convert it with `scale: {{{column.key}: ...}}`; a factor of 1 says that all is well."
-            return BadValue(f"'{header.note}' in {name} is no unit, so it is read in the standard one", remedy)
-        if column.key == "service" and not header.unit and any(cell.count(":") == 1 for cell in cells):
-            return BadValue(f"{name} is read as hours:minutes", "Write 0:05:00, or 5 min.")
-        if column in self._serial:
-            how = "minutes, but looks like" if self._reading.start is None else "what it looks like:"
-            remedy = "Format it as a time and give a `start`, or add (min) to its header."
-            return BadValue(f"{name} is read as {how} a spreadsheet's times without their format", remedy)
-        return None
+    def _settle_marks(self, cells: dict[Column, list[str]], separator: str) -> list[BadValue | None]:
+        """Find each column's decimal mark. It is None where that stays in doubt."""
+        own = {column: numerals.marks_in(cell for cell in cells[column] if ":" not in cell) for column in cells}
+        # Degrees are pasted in with their points even where commas are the custom.
+        shared = {mark for c in cells for mark in own[c] if separator == "," or c.key not in _DEGREES or mark == ","}
+        self._marks: dict[Column, str | None] = {}
+        doubts = []
+        for column in cells:
+            evidence = {_MARKS[self._source.decimal]} if self._source.decimal else own[column] or shared
+            if not evidence and separator != ";" and not any("," in cell for cell in cells[column]):
+                evidence = {"."}
+                doubts += [suspicions.of_points(column, cells[column])] if column.key not in _DEGREES else []
+            self._marks[column] = next(iter(evidence)) if len(evidence) == 1 else None
+        return doubts
 
     def _as_date(self, cell: str, column: Column) -> str:
         is_serial = column in self._serial and self._reading.start is not None
@@ -88,29 +82,44 @@ class CellReader:
         """Raises `BadValue`."""
         if cell == UNCALCULATED:
             raise BadValue("this formula has no result yet", "Open the workbook in a spreadsheet program, and save it.")
+        if column.key in ("split", "hidden"):
+            return {"1.0": "1", "0.0": "0"}.get(cell, cell)
         if column.key in TEXT_KEYS:
-            return {"1.0": "1", "0.0": "0"}.get(cell, cell) if column.key in ("split", "hidden") else cell
+            return getattr(cell, "shown", "") or cell
         if column.key in _DEGREES and column.key not in self._source.scale:
-            side = column.header.note.strip("° ").upper()
-            return Text.at(f"{cell} {side}" if side in ("S", "W") and cell[-1].isdecimal() else cell, place)
-        if column.key in _TIMES and moments.is_dated(dated := self._as_date(cell, column)):
-            time = moments.mission_time(dated, self._reading.began, has_one_day=self._has_one_day)
-            # What opened or appeared before the start is there from the start.
-            return (
-                Text.at(time, place)
-                if isinstance(time, str)
-                else max(0.0, time)
-                if column.key in ("open", "appears")
-                else time
-            )
+            is_bare = cell[0].isdecimal() and cell[-1].isdecimal()
+            return Text.at(f"{cell} {column.header.side * is_bare}".strip(), place)
+        if column.key in TIME_KEYS:
+            return self._time(cell, column, place)
         if (span := _ELAPSED.fullmatch(cell)) and column.key == "service":
             minutes = 60 * int(span[1]) + int(span[2]) + float(span[3] or 0) / 60
             return minutes / 60 if not span[3] and measure(f"1 {column.header.unit}") == (1, "duration") else minutes
-        return Text.at(cell, place) if times.time_of_day(cell) else self._amount(cell, column, place)
+        return self._amount(cell, column, place)
+
+    def _time(self, cell: str, column: Column, place: Place) -> Any:
+        if self._reading.start is not None and ":" in getattr(cell, "shown", ""):
+            cell = cell.shown  # type: ignore[attr-defined]
+        is_utc = column.header.note.casefold() == "utc"
+        if not moments.is_dated(dated := self._as_date(cell, column)):
+            if is_utc and (began := self._reading.began) and began.utcoffset():
+                raise BadValue(f"'{cell}' is in UTC, but has no date", "Add its date, or give `start` in UTC too.")
+            return Text.at(cell, place) if times.time_of_day(cell) else self._amount(cell, column, place)
+        dated += "Z" * bool(is_utc and self._reading.began and moments.is_dated(f"{dated}Z"))
+        time = moments.mission_time(dated, self._reading.began, has_one_day=self._has_one_day)
+        if isinstance(time, str):
+            return Text.at(time, place)
+        if time < 0 and column.key in ("close", "due"):
+            raise BadValue(f"'{cell}' is before the start", "Correct it or `start`, or remove the row.")
+        # What opened or appeared before the start is there from the start.
+        return time if column.key == "time" else max(0.0, time)
 
     def _amount(self, cell: str, column: Column, place: Place) -> Any:
         text = numerals.plain(cell, self._marks[column])
-        if column.header.unit and (measure(text) or (0, ""))[1] is None:
+        if column.item and column.item not in LOOSE and column.header.unit:
+            if column.key not in self._source.scale:
+                remedy = f"Turn it into a count with `scale: {{{column.key}: ...}}`."
+                raise BadValue(f"its header has a unit, but {column.item} is counted", remedy)
+        elif column.header.unit and (measure(text) or (0, ""))[1] is None:
             text = f"{text} {column.header.unit}"
         amount, factor = measure(text), self._source.scale.get(column.key)
         if factor is not None:

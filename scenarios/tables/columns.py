@@ -12,6 +12,7 @@ from scenarios.tables.headers import MOST_TITLE_ROWS, Header, folded, header_of,
 GEOGRAPHIC, PLANAR = ("lat", "lon", "alt"), ("x", "y", "z")
 POSITION_KEYS = (*GEOGRAPHIC, *PLANAR)
 TEXT_KEYS = ("id", "priority", "region", "split", "hidden")
+TIME_KEYS = ("open", "close", "due", "appears", "time")
 # Published tables often have such a column with another meaning, so these are read only when `columns` names them.
 _NEVER_GUESSED = ("region", "alt")
 
@@ -138,7 +139,10 @@ class ColumnFinder:
             yield Fault(place, cause, degrees if self.is_geographic else "Give the bases as {lat: ..., lon: ...}.")
         else:
             cause = f"no columns hold a position, among: {', '.join(texts)[:200]}"
-            yield Fault(place, cause, f"Name them with `columns: {{{wanted[0]}: ..., {wanted[1]}: ...}}`.")
+            remedy = (
+                f"Name them with `columns: {{{wanted[0]}: ..., {wanted[1]}: ...}}`; one that holds both must be split."
+            )
+            yield Fault(place, cause, remedy)
 
     def _key_remedy(self, part: str, word: str, texts: list[str]) -> str:
         """The usual slip is to write a header where its key belongs."""

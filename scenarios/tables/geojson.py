@@ -137,6 +137,10 @@ def as_grid(features: list[Feature], path: Path, reading: Reading) -> Grid:
             inside = MultiPolygon([Polygon(rings[0]) for _, rings in feature.shapes]).representative_point()
             point = () if inside.is_empty else (inside.x, inside.y)
             outlined.append(feature.place)
+        elif feature.shapes:
+            raise InputError(
+                Fault(feature.place, "a target is one point, and this has several", "Make each a feature.")
+            )
         cells = [_cell(feature.properties.get(name)) for name in names]
         rows.append((feature.place, [*cells, *(Exact(repr(number)) for number in point)]))
     if outlined:

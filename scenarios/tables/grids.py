@@ -14,7 +14,13 @@ Row = tuple[Place, list[str]]
 
 
 class Exact(str):
-    """A number that its file stored as a number, so its point is a decimal point."""
+    """A number that its file stored as a number, so its point is a decimal point. `shown` is its formatted text."""
+
+    shown = ""
+
+    def showing(self, text: str) -> "Exact":
+        self.shown = text
+        return self
 
 
 @dataclass(frozen=True)

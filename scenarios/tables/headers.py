@@ -39,6 +39,13 @@ class Header:
     def unit(self) -> str:
         return self.note if (measure(f"1 {self.note}") or (0, None))[1] else ""
 
+    @property
+    def side(self) -> str:
+        """S or W, if it says that its degrees are south or west."""
+        words = re.findall("[a-z]+", self.text.casefold())[1:]
+        named = {word[0].upper() for word in words if word in ("n", "s", "e", "w", "north", "south", "east", "west")}
+        return named.pop() if named in ({"S"}, {"W"}) else ""
+
     def is_called(self, name: str) -> bool:
         return folded(name) in (folded(self.text), self.name)
 
@@ -62,11 +69,16 @@ def folded(text: str) -> str:
     return re.sub(r"[ _-]+", "_", _clean(text).casefold()).strip("_:*")
 
 
+def _is_suffix(word: str) -> bool:
+    """A lone capital, as in 'Kit D', is seldom a unit."""
+    return bool(measure(f"1 {word}")) and (word == "L" or not re.fullmatch("[A-Z]", word))
+
+
 @lru_cache(maxsize=4096)
 def header_of(text: str) -> Header:
     clean = _clean(text)
     match = _BRACKETED.fullmatch(clean)
-    if not match and (match := _SUFFIXED.fullmatch(clean)) and not measure(f"1 {match[2]}"):
+    if not match and (match := _SUFFIXED.fullmatch(clean)) and not _is_suffix(match[2]):
         match = None
     name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", match[1] if match else clean)
     return Header(clean, folded(name), match[2].strip().removeprefix("in ") if match else "")

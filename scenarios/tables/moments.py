@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from scenarios import times
 from scenarios.faults import BadValue
@@ -12,7 +12,7 @@ _DATED = re.compile(
 )
 _NAMED = re.compile(r"(?:(\d\d?)[- ]([A-Za-z]{3,9})\.?|([A-Za-z]{3,9})\.? (\d\d?)),?[- ](\d{4}|\d\d)((?:,? .*)?)")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_SERIAL = re.compile(r"\d{1,5}(?:[.,]\d{1,20})?")
+_SERIAL = re.compile(r"\d{1,10}(?:[.,]\d{1,20})?")
 _THIS_CENTURY = (36526, 73050)
 # Spreadsheets put a bare time of day on their first day.
 _NO_DATE = date(1904, 1, 2)
@@ -29,15 +29,20 @@ def in_figures(cell: str) -> str:
 
 
 def are_serials(cells: list[str]) -> bool:
-    """Whether a column holds a spreadsheet's times without their format: parts of a day, or days since 1899."""
+    """Whether a column holds times as programs store them: parts of a day, days since 1899, or seconds since 1970."""
     numbers = [float(cell.replace(",", ".")) for cell in cells if _SERIAL.fullmatch(cell)]
-    is_whole = len(numbers) == len(cells) and any(number % 1 for number in numbers)
-    return is_whole and (max(numbers) < 1 or _THIS_CENTURY[0] < min(numbers) <= max(numbers) < _THIS_CENTURY[1])
+    if not numbers or len(numbers) < len(cells):
+        return False
+    least, most = min(numbers), max(numbers)
+    are_days = most < 1 or _THIS_CENTURY[0] < least <= most < _THIS_CENTURY[1]
+    return (are_days and any(number % 1 for number in numbers)) or 1e9 < least <= most < 4e9
 
 
 def from_serial(cell: str) -> str:
-    moment = datetime(1899, 12, 30) + timedelta(seconds=round(86400 * float(cell.replace(",", "."))))
-    return moment.isoformat()
+    number = float(cell.replace(",", "."))
+    if number > _THIS_CENTURY[1]:
+        return datetime.fromtimestamp(number, UTC).isoformat()
+    return (datetime(1899, 12, 30) + timedelta(seconds=round(86400 * number))).isoformat()
 
 
 def is_dated(cell: str) -> bool:

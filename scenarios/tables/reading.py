@@ -6,8 +6,9 @@ from itertools import islice
 
 from scenarios.documents import Section
 from scenarios.faults import BadValue, Fault, InputError, Place
-from scenarios.schema.targets import TableFile, TargetSource
+from scenarios.schema.targets import TargetSource
 from scenarios.schema.values import Reading, Receipt
+from scenarios.tables import suspicions
 from scenarios.tables.cells import CellReader, cell_at
 from scenarios.tables.columns import POSITION_KEYS, TEXT_KEYS, Column, ColumnFinder, Layout
 from scenarios.tables.sources import open_grid
@@ -18,8 +19,8 @@ TARGET_KEYS = (
     *TEXT_KEYS,
     *("demand", "pickup", "service", "open", "close", "due", "early_cost", "late_cost", "reward", "appears"),
 )
-_TRACK_KEYS = (*POSITION_KEYS, "id", "time")
-_MOST_FAULTS = 200
+_UNITLESS = (*TEXT_KEYS, "lat", "lon")
+_MOST_FAULTS, _FOOTER_ROWS = 200, 5
 # Minutes: the close of a window that has only an opening.
 _NEVER = 1e9
 
@@ -30,44 +31,38 @@ def read_targets(
     """One entry for each row that has a position. A guessed id is dropped if it repeats, or is `taken`."""
     given = set(source.model_extra or ())
     settled = given | ({"open", "close", "due"} if given & {"window", "due"} else set())
-    rows, layout, skipped = _read(
+    rows, layout, skipped = read_rows(
         ColumnFinder(source, entry, TARGET_KEYS, settled, reading.is_geographic), shelf, reading
     )
     ids, columns = Counter(row["id"] for row in rows if "id" in row), layout.columns
     repeated = next((name for name, count in ids.items() if count > 1 or name in taken), None)
     if repeated is not None and "id" not in source.columns:
-        cause = f"the id '{repeated}' is used twice, so the rows are numbered instead"
+        twice = "used twice" if ids[repeated] > 1 else "also that of a base or another target"
+        cause = f"the id '{repeated}' is {twice}, so the rows are numbered instead"
         reading.warnings.append(
             Fault(layout.place, cause, "Name another column with `columns: {id: ...}`, or `null` for none.")
         )
         columns = [column for column in columns if column.key != "id"]
         for row in rows:
             row.pop("id", None)
+    for key, header in ((header.guess()[0], header) for header in layout.headers):
+        if key in settled and key in TARGET_KEYS and key not in (*source.columns, "region"):
+            cause = f"the column '{header.text}' is not read, since the table's entry gives that for every row"
+            remedy = f"Read it with `columns: {{{key}: {header.text}}}`, or say `null` there."
+            reading.warnings.append(Fault(entry.places["file"], cause, remedy))
     if not rows:
         reading.warnings.append(Fault(layout.place, "the table has no row with a position", "Fill it in."))
     elif not given & {"demand", "pickup"}:
         reading.warnings += _missing_demand(rows, columns, entry.places["file"])
-    reading.receipts.append(_receipt(layout, columns, len(rows), skipped))
+    reading.receipts.append(receipt_of(layout, columns, len(rows), skipped))
     return rows
 
 
-def read_track(source: TableFile, entry: Section, shelf: Shelf, reading: Reading) -> dict[str | None, list[Section]]:
-    """The waypoints of each id that the table has, or of None."""
-    rows, layout, skipped = _read(ColumnFinder(source, entry, _TRACK_KEYS, (), reading.is_geographic), shelf, reading)
-    if not rows or not any(column.key == "time" for column in layout.columns):
-        cause = "a track needs rows with a position and a time"
-        raise InputError(Fault(layout.place, cause, "Name the column of times with `columns: {time: ...}`."))
-    reading.receipts.append(_receipt(layout, layout.columns, len(rows), skipped))
-    tracks: dict[str | None, list[Section]] = {}
-    for row in rows:
-        tracks.setdefault(row.pop("id", None), []).append(row)
-    return tracks
-
-
-def _read(finder: ColumnFinder, shelf: Shelf, reading: Reading) -> tuple[list[Section], Layout, int]:
+def read_rows(finder: ColumnFinder, shelf: Shelf, reading: Reading) -> tuple[list[Section], Layout, int]:
     grid = open_grid(finder.source, finder.entry, shelf, reading, finder.likeness)
     layout = finder.lay_out(grid)
     reader, rows, faults, skipped = CellReader(layout, finder.source, grid.separator, reading), [], [], 0
+    reading.warnings += suspicions.of_rows(layout, grid.separator)
     axes = [column for column in layout.columns if column.key in ("lat", "lon", "x", "y")]
     for place, cells in layout.body:
         if grid.separator and "".join(cells[len(layout.headers) :]).strip():
@@ -90,7 +85,7 @@ def _read(finder: ColumnFinder, shelf: Shelf, reading: Reading) -> tuple[list[Se
 
 
 def _is_total(cells: list[str], layout: Layout) -> bool:
-    is_last = cells is layout.body[-1][1]
+    is_last = any(cells is last for _, last in layout.body[-_FOOTER_ROWS:])
     return is_last and next(filter(None, cells), "").strip(" :").casefold() in ("total", "totals", "grand total", "sum")
 
 
@@ -129,8 +124,14 @@ def _missing_demand(rows: list[Section], columns: list[Column], place: Place) ->
         yield Fault(empty[0].place, f"the demand is blank in this row{others}, and is read as zero", remedy)
 
 
-def _receipt(layout: Layout, columns: list[Column], read: int, skipped: int) -> Receipt:
-    used = {".".join(filter(None, (column.key, column.item))): column.header.text for column in columns}
+def receipt_of(layout: Layout, columns: list[Column], read: int, skipped: int) -> Receipt:
+    used = {".".join(filter(None, (column.key, column.item))): _described(column) for column in columns}
     indices = {column.index for column in columns}
     unread = [header.text for index, header in enumerate(layout.headers) if index not in indices and header.text]
     return Receipt(layout.place.file, used, unread, read, skipped)
+
+
+def _described(column: Column) -> str:
+    return f"'{column.header.text}'" + f" in {column.header.unit}" * bool(
+        column.header.unit and column.key not in _UNITLESS
+    )

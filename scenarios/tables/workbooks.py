@@ -13,10 +13,13 @@ from typing import Any
 
 from scenarios.faults import Fault, InputError, Place
 from scenarios.tables.grids import MOST_CELLS, MOST_ROWS, UNCALCULATED, Exact, Grid, too_large
+from scenarios.units import measure
 
 MOST_UNPACKED = 100_000_000
 _SHEET_ROWS = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
+_LITERAL = r'((?:"[^"]*"|\\.| )*)'
+_DRESSED = re.compile(rf"{_LITERAL}([#,0]+|General)(?:\.(0+)#*)?{_LITERAL}")
 # A formula's cell holds its last result only if a spreadsheet program saved the file.
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]{1,3})(\d{1,7})"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
@@ -107,14 +110,29 @@ def _text(cell: Any) -> str:
     value = cell.value
     if value is None or isinstance(value, str | bool):
         return "" if value is None else str(value)
+    form = cell.number_format.partition(";")[0]
     if isinstance(value, timedelta):
-        return Exact(f"{value.total_seconds():.3f} s")
+        is_short = timedelta() <= value < timedelta(days=1)
+        return Exact(f"{value.total_seconds():.3f} s").showing(str(value) * is_short)
     if isinstance(value, time):
-        return Exact(value.isoformat())
+        return Exact(value.isoformat("auto" if value.second or "s" in form.lower() else "minutes"))
     if isinstance(value, date):
-        is_day = not isinstance(value, datetime) or (value.time() == time() and "h" not in cell.number_format.lower())
+        is_day = not isinstance(value, datetime) or (value.time() == time() and "h" not in form.lower())
         return Exact(value.isoformat()[: 10 if is_day else None])
-    if value == int(value) and abs(value) < 1e15:
-        # A format such as 000 is how a spreadsheet keeps an id's zeros.
-        return Exact(str(int(value)).zfill(len(cell.number_format) if set(cell.number_format) == {"0"} else 0))
-    return Exact(repr(value))
+    return _number(value, form)
+
+
+def _number(value: float, form: str) -> Exact:
+    """A format is how a spreadsheet keeps the zeros of 007, the unit of 600 g, or the colon of 09:30."""
+    exact = str(int(value)) if value == int(value) and abs(value) < 1e15 else repr(value)
+    if form in ("00\\:00", '00":"00', "0\\:00") and exact.isdecimal():
+        return Exact(f"{int(exact) // 100}:{int(exact) % 100:02}")
+    match = _DRESSED.fullmatch(form)
+    if not match:
+        return Exact(exact)
+    before, after = (re.sub(r'["\\]', "", text) for text in (match[1], match[4]))
+    decimals = len(match[3] or "")
+    figures = f"{value:0{match[2].count('0') + decimals + bool(decimals)}.{decimals}f}"
+    has_unit = (measure(f"1 {after}") or (0, None))[1]
+    shown = f"{before}{figures if float(figures) == value else exact}{after}"
+    return Exact(f"{exact} {after.strip()}" if has_unit else exact).showing(shown)

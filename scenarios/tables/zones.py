@@ -13,6 +13,8 @@ from scenarios.tables.sources import text_of
 from scenarios.text_files import Shelf
 from scenarios.validation import validate
 
+_NAMES = ("name", "id")
+
 
 def with_zones_read(document: Section, shelf: Shelf, reading: Reading) -> tuple[Section, list[Fault]]:
     """A document in which each threat with a `file` has given way to its zones, and the faults of those files."""
@@ -48,9 +50,14 @@ def _zones(entry: Section, label: str, shelf: Shelf, reading: Reading, names: Co
         reading.warnings.append(
             Fault(feature.place, "it has no geometry and is skipped", "Give it one if it is a zone.")
         )
-    reading.receipts.append(
-        Receipt(str(path), {}, [], sum(bool(f.shapes) for f in features), sum(not f.shapes for f in features))
-    )
+    unread = [
+        key for key in dict.fromkeys(key for f in features for key in f.properties) if key.casefold() not in _NAMES
+    ]
+    read = sum(bool(feature.shapes) for feature in features)
+    reading.receipts.append(Receipt(str(path), {}, unread, read, len(features) - read))
+    if ignored := [key for key in unread if key.casefold() in ("radius", "margin", "from", "until")]:
+        remedy = "The entry's keys hold for all its zones, so give zones that differ a file each."
+        reading.warnings.append(Fault(Place(str(path)), f"the property '{ignored[0]}' is not read", remedy))
     for feature, kind, coordinates in shapes:
         if kind == "Polygon":
             outline, *holes = ([_position(corner, reading) for corner in _open(ring)] for ring in coordinates)

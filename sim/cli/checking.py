@@ -90,7 +90,7 @@ def _facts(mission: Mission) -> dict[str, str]:
 def _show_receipt(receipt: Receipt) -> None:
     read = counted(receipt.read, "row" if receipt.used else "feature")
     out.print(f"{receipt.file}: {read} read, {receipt.skipped:,} skipped", style="bold", soft_wrap=True)
-    used = ", ".join(f"{key} from '{header}'" for key, header in receipt.used.items())
+    used = ", ".join(f"{key} from {header}" for key, header in receipt.used.items())
     _list({name: text for name, text in (("Columns", used), ("Not read", _some(receipt.unread))) if text})
 
 

@@ -31,9 +31,11 @@ def report_run(source: Path, folder: Path | None, kind: str, *, gif: bool) -> No
             from sim.cli.studying import show_study
             from sim.studies.api import tabulate
 
-            if gif or folder or kind != "png":
-                raise InputError(Fault(Place(str(source)), "a study's report takes no options", "Leave them out."))
-            show_study(tabulate(store.read_design(source), store.read_outcomes(source), source, report=True))
+            if gif or folder:
+                raise InputError(
+                    Fault(Place(str(source)), "a study's report takes only --format", "Leave the rest out.")
+                )
+            show_study(tabulate(store.read_design(source), store.read_outcomes(source), source, report=True, kind=kind))
             folder = source
         else:
             from sim.report.writing import write_report
@@ -55,15 +57,15 @@ def export_run(
     *,
     overwrite: bool,
 ) -> None:
-    from sim.export.files import FORMATS, exported
+    from sim.export.files import exported
     from sim.export.flights import USUAL_ALTITUDE
 
     with command():
-        kind, log = _format(kind, FORMATS), Log(source)
+        kind, log = _format(kind, run_folder.EXPORTS), Log(source)
         height = None if altitude is None else _height(altitude)
         files = exported(Chronicle(log), kind, _positive(every, "duration", "--every"), _date(began), height)
         folder = folder or log.path.parent / "export"
-        run_folder.claim(folder, overwrite=overwrite, files=[FORMATS[kind]])
+        run_folder.claim(folder, overwrite=overwrite, files=[run_folder.EXPORTS[kind]])
         for name, text in files.items():
             run_folder.write_whole(folder / name, text)
         written = folder / next(iter(files)) if len(files) == 1 else f"{counted(len(files), 'file')} in {folder}"

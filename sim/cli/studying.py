@@ -80,6 +80,8 @@ def _fitted(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[l
             kept = [index for index, name in enumerate(lines[0]) if name != spare]
             lines = [[line[index] for index in kept] for line in lines]
             lines[0] = [name if name == "p (Holm)" else name.partition(" (")[0] for name in lines[0]]
+    if sum(max(map(len, column)) + 3 for column in zip(*lines, strict=True)) - 3 > out.width:
+        lines[0] = [name.replace(".", ".\n").replace("_", "_\n") for name in lines[0]]
     return lines[0], lines[1:]
 
 

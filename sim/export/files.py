@@ -10,16 +10,8 @@ from scenarios.times import start_of
 from sim.export import maps, missions
 from sim.export.flights import lon_lat, sorties
 from sim.log.chronicle import Chronicle
-from sim.run_folder import as_csv
+from sim.run_folder import EXPORTS, as_csv
 
-# For each format, all the names that its files can have.
-FORMATS = {
-    "geojson": "mission.geojson",
-    "kml": "mission.kml",
-    "csv": "tracks.csv",
-    "qgc": "*-sortie-*.plan",
-    "wpl": "*-sortie-*.waypoints",
-}
 _MOST_SAMPLES = 5_000_000
 _LONGEST = 1e9
 
@@ -29,7 +21,7 @@ def exported(
 ) -> dict[str, str]:
     """Without `began`, time 0 is the scenario's `start`: by default on 1 January 2000, and in UTC."""
     if kind == "csv":
-        return {FORMATS[kind]: _sampled(chronicle, every)}
+        return {EXPORTS[kind]: _sampled(chronicle, every)}
     if chronicle.mission.chart.centre is None:
         cause = f"{kind} needs places on the globe, and this scenario is planar"
         raise InputError(
@@ -42,13 +34,13 @@ def exported(
         began = began or dated or datetime(2000, 1, 1) + timedelta(minutes=minutes)
         began = began if began.tzinfo else began.replace(tzinfo=UTC)
         text = maps.as_geojson(chronicle, began) if kind == "geojson" else maps.as_kml(chronicle, began, altitude)
-        return {FORMATS[kind]: text}
+        return {EXPORTS[kind]: text}
     # The UAV's number keeps names apart that differ only in what a file's name cannot hold.
     stems = {
         name: f"{number:02}-" + re.sub(r"[^\w-]+", "_", name)[:50] for number, name in enumerate(chronicle.statuses, 1)
     }
     return {
-        FORMATS[kind].replace("*", "{}").format(stems[sortie.uav.id], sortie.number): (
+        EXPORTS[kind].replace("*", "{}").format(stems[sortie.uav.id], sortie.number): (
             missions.as_plan(sortie, chronicle) if kind == "qgc" else missions.as_wpl(sortie)
         )
         for sortie in sorties(chronicle, altitude)

@@ -40,6 +40,9 @@ class Log:
 
     def __init__(self, run: str | os.PathLike[str]) -> None:
         self.path = Path(run) / LOG_NAME if Path(run).is_dir() else Path(run)
+        if not self.path.exists() and self.path.with_name("study.json").exists():
+            remedy = "Give one run: `--keep-logs` keeps them in logs/, and results.csv has each one's command."
+            raise InputError(Fault(Place(str(run)), "this is a study's folder", remedy))
         self.header = self._header()
         try:
             self.scenario = load_whole(self.header.scenario)

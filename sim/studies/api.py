@@ -45,9 +45,11 @@ def study(
     grid, folder = read_study(source, allow_plugins=allow_plugins), None if out is None else Path(out)
     if keep_logs and folder is None:
         raise ValueError("logs can be kept only in a folder; give one as `out`")
-    return DataFrame(
-        conduct(grid, folder, jobs, scheduler, keep_logs=keep_logs, report=report, progress=progress).results
-    )
+    tables = conduct(grid, folder, jobs, scheduler, keep_logs=keep_logs, report=report, progress=progress)
+    rows = DataFrame(tables.results)
+    for key in (key for key in grid.design.keys if set(rows[key]) <= {"true", "false"}):
+        rows[key] = rows[key] == "true"
+    return rows
 
 
 def conduct(
@@ -93,7 +95,9 @@ def _perform(jobs: Iterator[Job], count: int, scheduler: str | None) -> Generato
     return perform_locally(jobs, max(1, count))
 
 
-def tabulate(design: Design, outcomes: store.Outcomes, folder: Path | None, *, report: bool) -> "Tables":
+def tabulate(
+    design: Design, outcomes: store.Outcomes, folder: Path | None, *, report: bool, kind: str = "png"
+) -> "Tables":
     from sim.studies.tables import Tables
 
     logs = frozenset(f"logs/{path.name}" for path in folder.glob("logs/*.jsonl")) if folder else frozenset()
@@ -108,7 +112,7 @@ def tabulate(design: Design, outcomes: store.Outcomes, folder: Path | None, *, r
     if folder and report:
         from sim.studies.report import write_report
 
-        write_report(tables, folder)
+        write_report(tables, folder, kind)
     return tables
 
 

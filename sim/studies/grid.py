@@ -16,18 +16,21 @@ from planners import registry
 from scenarios import Fault, InputError, Scenario, documents, load
 from scenarios.bundled import bundled, bundled_studies
 from scenarios.documents import Section
-from scenarios.faults import Place, suggest
+from scenarios.faults import BadValue, Place, suggest
 from scenarios.mission import Mission
 from scenarios.schema.command import OBJECTIVES
 from scenarios.schema.values import Reading
+from scenarios.slips import commas_in_lists
 from scenarios.text_files import is_file, read_text
 from scenarios.units import measure
 from scenarios.validation import validate
 from sim import staffing
 from sim.flying import skytwin_version
-from sim.studies.design import Arm, Cell, Design
-from sim.studies.jobs import Files, Recipe
+from sim.studies.design import Arm, Design
+from sim.studies.jobs import Recipe
+from sim.studies.plugins import Plugin
 from sim.studies.schema import FORMAT, MOST_ARMS, MOST_RUNS, StudyFile
+from sim.studies.values import cell_of, label_of, plain, written
 
 StudySource = str | os.PathLike[str] | Mapping[str, Any]
 Options = dict[str, dict[str, Any]]
@@ -47,6 +50,7 @@ def read_study(source: StudySource, *, allow_plugins: bool) -> Grid:
     study = validate(StudyFile, document, Reading(document.place))
     options = {key: _options(key, document) for key in study.vary}
     _check_size(study, options, document)
+    named = {key for key, values in study.vary.items() if isinstance(values, dict)}
     baseline = _baseline(study, options, document)
     choices = list(product(study.scenario, *options.values()))
     numbers = {choice: number for number, choice in enumerate(choices)}
@@ -58,17 +62,20 @@ def read_study(source: StudySource, *, allow_plugins: bool) -> Grid:
             path = _find_scenario(name, folder, document)
             scenario, plugin = _load_arm(path, changes, folder, study, allow_plugins=allow_plugins)
         except InputError as error:
-            faults += error.faults
+            faults += [_placed(fault, document) for fault in error.faults]
             continue
         grid.warnings.extend(scenario.warnings)
         metric = study.metric or scenario.objectives[0]
-        cells = {key: _cell(scenario, key, label, document["vary"][key]) for key, label in labels.items()}
+        cells = {key: label if key in named else cell_of(scenario, key, label) for key, label in labels.items()}
         digest = _add_recipe(grid, scenario, plugin)
         reference = (
             _add_recipe(grid, _for_hindsight(scenario, metric), None, hindsight=True) if study.hindsight else None
         )
         compared = numbers[name, *(labels | baseline).values()]
         arms.append(Arm(name, cells, labels, metric, digest, reference, compared, _command(path, changes, scenario)))
+    if len({(arm.scenario, arm.metric) for arm in arms}) > len({arm.scenario for arm in arms}):
+        cause = "the arms have different first objectives, so nothing says what ranks them"
+        faults.append(Fault(document.places["vary"], cause, "Name one, as in `metric: weighted_delay`."))
     if faults:
         raise InputError(*faults)
     return Grid(
@@ -79,6 +86,18 @@ def read_study(source: StudySource, *, allow_plugins: bool) -> Grid:
     )
 
 
+def _placed(fault: Fault, document: Section) -> Fault:
+    """A fault that is blamed on `--set` is the study's own, at the line of its key."""
+    if not fault.place.file.startswith("--set "):
+        return fault
+    key = fault.place.file.removeprefix("--set ")
+    hint = " Under `vary`, write a key with dots, as twin.delay." * isinstance(document.get("vary", {}).get(key), dict)
+    place = documents.follow(document, ["vary" if key in document.get("vary", {}) else "set", key])[1]
+    if key.startswith("planner.") and "unknown key" in fault.cause:
+        hint = " To give one planner parameters of its own, vary `planner: {mine: {name: ..., key: ...}, ...}`."
+    return Fault(place, fault.cause, fault.remedy + hint)
+
+
 def _design(study: StudyFile, arms: list[Arm], axes: dict[str, dict[str, float]]) -> Design:
     return Design(
         FORMAT, skytwin_version(), study.name, "".join(study.description), study.seeds, list(study.vary), axes, arms
@@ -87,45 +106,22 @@ def _design(study: StudyFile, arms: list[Arm], axes: dict[str, dict[str, float]]
 
 def _document(source: StudySource, warnings: list[Fault]) -> tuple[Section, Path]:
     if isinstance(source, Mapping):
-        return documents.adopt(dict(source), Place("study")), Path()
+        try:
+            return documents.adopt(plain(dict(source)), Place("study")), Path()
+        except BadValue as error:
+            raise InputError(error.at(Place("study"))) from error
     name, library = os.fspath(source), bundled_studies()
     path = library[name] if name in library and not Path(name).is_file() else Path(name)
     if not path.exists():
         raise InputError(Fault(Place(name), "there is no such file or bundled study", suggest(name, library)))
-    document = documents.parse(read_text(path, warnings), str(path))
+    text = read_text(path, warnings)
+    document = documents.parse(text, str(path))
+    warnings += [slip.at(Place(str(path), line)) for line, slip in commas_in_lists(text)]
     if not isinstance(document, Section) or "bases" in document:
         remedy = "It needs `scenario`, `seeds` and `vary`; `skytwin new --from fleet-size` writes an example."
         raise InputError(Fault(Place(str(path), 1), "this is not a study", remedy))
     document.setdefault("name", path.stem)
     return document, path.parent
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {str(key): _plain(child) for key, child in value.items()}
-    return (
-        [_plain(child) for child in value]
-        if isinstance(value, list | tuple)
-        else "".join(value)
-        if isinstance(value, str)
-        else value
-    )
-
-
-def _written(value: Any) -> str:
-    """A value as one line of YAML."""
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_written(child)}" for key, child in value.items()) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_written, value)) + "]"
-    is_bare = (
-        isinstance(value, str) and value not in ("null", "~") and all(c.isalnum() or c in " ./%+-_" for c in value)
-    )
-    return "".join(value) if is_bare and value and value[0] != "%" else json.dumps(_plain(value), ensure_ascii=False)
-
-
-def _label(value: Any) -> str:
-    return "".join(value) if isinstance(value, str) else _written(value)
 
 
 def _options(key: str, document: Section) -> dict[str, Any]:
@@ -134,7 +130,7 @@ def _options(key: str, document: Section) -> dict[str, Any]:
         raise InputError(Fault(place, f"`{key}` is varied, but also given by `seeds` or `set`", "Keep one of the two."))
     if not values or not isinstance(values, list | dict):
         raise InputError(Fault(place, f"vary.{key} has no list of values", "Write [a, b], or {name: value, ...}."))
-    options = dict(values) if isinstance(values, dict) else {_label(value): value for value in values}
+    options = dict(values) if isinstance(values, dict) else {label_of(value): value for value in values}
     if len(options) < len(values):
         raise InputError(
             Fault(place, f"vary.{key} lists a value twice", "List each once, or name them: {one: 0, two: 0}.")
@@ -161,7 +157,7 @@ def _baseline(study: StudyFile, options: Options, document: Section) -> dict[str
         place = documents.follow(document, ["baseline", key])[1]
         if key not in options:
             raise InputError(Fault(place, f"the baseline sets `{key}`, which is not varied", suggest(key, options)))
-        amount, folded = measure(value), _label(value).casefold()
+        amount, folded = measure(value), label_of(value).casefold()
         same = [
             label
             for label in options[key]
@@ -170,7 +166,9 @@ def _baseline(study: StudyFile, options: Options, document: Section) -> dict[str
         if not same:
             raise InputError(
                 Fault(
-                    place, f"'{_label(value)}' is not among the values of `{key}`", suggest(_label(value), options[key])
+                    place,
+                    f"'{label_of(value)}' is not among the values of `{key}`",
+                    suggest(label_of(value), options[key]),
                 )
             )
         chosen[key] = same[0]
@@ -191,7 +189,7 @@ def _find_scenario(name: str, folder: Path, document: Section) -> str:
 
 def _load_arm(
     path: str, changes: dict[str, Any], folder: Path, study: StudyFile, *, allow_plugins: bool
-) -> tuple[Scenario, Files | None]:
+) -> tuple[Scenario, Plugin | None]:
     """The scenario, and its planner's files if it has any."""
     scenario = load(path, seed=study.seeds[0], overrides=changes)
     name, plugin = scenario.planner.name, None
@@ -205,16 +203,16 @@ def _load_arm(
                 )
             )
         home = folder if changes.keys() & {"planner", "planner.name"} else Path(path).parent
-        written = documents.follow(scenario._origin.document, ["planner", "name"])[1]
+        place = documents.follow(scenario._origin.document, ["planner", "name"])[1]
         scenario._origin.document["planner"] = documents.adopt(
-            {**scenario.planner.model_dump(exclude_defaults=True), "name": str(home / name)}, written
+            {**scenario.planner.model_dump(exclude_defaults=True), "name": str(home / name)}, place
         )
         scenario = load(scenario, seed=study.seeds[0])
     staffing.check_planner(scenario, allows_file=allow_plugins)
     if scenario.planner.is_fixed or scenario.planner.name.casefold() not in registry.BUILT_IN:
         staffing.make_planner(Mission(scenario))
     if registry.is_file(name):
-        plugin = tuple(registry.files_of(scenario.planner.name).items())
+        plugin = Plugin.gathered(scenario.planner.name, scenario.planner.parameters.values())
     return scenario, plugin
 
 
@@ -224,40 +222,18 @@ def _for_hindsight(scenario: Scenario, metric: str) -> Scenario:
     return load(scenario, overrides={"twin": {}, "replan": {}, "planner": {"name": "alns"}, "objectives": [goal]})
 
 
-def _add_recipe(grid: Grid, scenario: Scenario, plugin: Files | None, *, hindsight: bool = False) -> str:
+def _add_recipe(grid: Grid, scenario: Scenario, plugin: Plugin | None, *, hindsight: bool = False) -> str:
     origin = scenario._origin
-    document = _plain(origin.document) | {"seed": None}
+    document = plain(origin.document) | {"seed": None}
     if plugin is not None:
         document["planner"]["name"] = Path(document["planner"]["name"]).name
     digest = hashlib.sha256(json.dumps([skytwin_version(), hindsight, document], sort_keys=True, default=str).encode())
-    for content in (*origin.shelf.contents.values(), *(content for _, content in plugin or ())):
+    for content in (*origin.shelf.contents.values(), *(file[2] for file in (plugin.files if plugin else ()))):
         digest.update(hashlib.sha256(content).digest())
     name = digest.hexdigest()[:16]
     if name not in grid.recipes:
         grid.recipes[name] = Recipe(name, pickle.dumps(scenario), plugin, hindsight, skytwin_version())
     return name
-
-
-def _cell(scenario: Scenario, key: str, label: str, listed: Any) -> Cell:
-    """A number stands in standard units, and anything else as it was written."""
-    node: Any = scenario
-    for step in key.split("."):
-        if isinstance(node, list):
-            node = next(
-                (entry for n, entry in enumerate(node) if step in ("*", str(n), getattr(entry, "id", None))), None
-            )
-        else:
-            node = node.get(step) if isinstance(node, dict) else getattr(node, step, None)
-    amount = measure(label)
-    if isinstance(listed, dict) or amount is None:
-        return label
-    return (
-        node
-        if isinstance(node, int | float) and not isinstance(node, bool)
-        else amount[0]
-        if amount[1] is None
-        else label
-    )
 
 
 def _axes(arms: list[Arm], keys: list[str]) -> dict[str, dict[str, float]]:
@@ -273,7 +249,7 @@ def _command(path: str, changes: dict[str, Any], scenario: Scenario) -> str:
     """`skytwin run`, but for its seed."""
     words = ["skytwin", "run", path]
     for key, value in changes.items():
-        words += [] if key == "planner.name" else ["--set", f"{key}={'' if value is None else _written(value)}"]
+        words += [] if key == "planner.name" else ["--set", f"{key}={'' if value is None else written(value)}"]
     if "planner.name" in changes or registry.is_file(scenario.planner.name):
         words += ["--planner", scenario.planner.name]
     return shlex.join(words)

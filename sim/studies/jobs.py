@@ -2,33 +2,27 @@
 
 import io
 import pickle
-import sys
-import tempfile
 import time
 import warnings
 import zlib
-from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from planners import registry
-from planners.interface import Planner
+from scenarios.faults import BadValue
 from sim.studies.design import Outcome
+from sim.studies.plugins import Plugin
 
 if TYPE_CHECKING:
     from scenarios import Scenario
-
-# Each with its name.
-Files = tuple[tuple[str, bytes], ...]
 
 
 @dataclass(frozen=True)
 class Recipe:
     digest: str
     scenario: bytes  # pickled, with the files that it has read
-    plugin: Files | None
+    plugin: Plugin | None
     is_hindsight: bool
     skytwin: str
 
@@ -39,6 +33,7 @@ class Job:
     seed: int
     keeps_log: bool
     seconds: float | None
+    is_remote: bool = False
 
     def failure(self, cause: str) -> "Result":
         return Outcome(self.recipe.digest, self.seed, failed=cause), None
@@ -58,6 +53,8 @@ def perform(job: Job) -> Result:
             summary = _fly(job, log)
             failed = f"the planner failed: {summary['planner_failed']}" if "planner_failed" in summary else None
             metrics = {} if failed else summary["metrics"]
+        except BadValue as error:
+            failed = error.cause
         except Exception as error:
             failed = f"{type(error).__name__}: {error}"
     said = list(dict.fromkeys(str(warning.message) for warning in caught))
@@ -78,28 +75,12 @@ def _fly(job: Job, log: io.BytesIO | None) -> dict[str, Any]:
     if job.recipe.is_hindsight:
         return fly_with_hindsight(scenario, log)
     mission, label = Mission(scenario), api.planner_label(scenario)
-    if job.recipe.plugin is None:
-        planner = staffing.make_planner(mission)
-    else:
-        planner = _plugin(job.recipe.plugin, label)(**scenario.planner.parameters)
-    return Flight(staffing.divide_fleet(mission, planner), planner, label).fly(log).summary
+    with job.recipe.plugin.loaded(is_remote=job.is_remote) if job.recipe.plugin else nullcontext() as kind:
+        planner = kind(**scenario.planner.parameters) if kind else staffing.make_planner(mission)
+        return Flight(staffing.divide_fleet(mission, planner), planner, label).fly(log).summary
 
 
 @lru_cache(maxsize=8)
 def _scenario(recipe: Recipe) -> "Scenario":
     scenario: Scenario = pickle.loads(recipe.scenario)
     return scenario
-
-
-def _plugin(files: Files, label: str) -> Callable[..., Planner]:
-    """The files run anew for each run, so that no run depends on which others its worker had."""
-    paths = list(sys.path)
-    with tempfile.TemporaryDirectory() as folder:
-        for name, content in files:
-            Path(folder, name).write_bytes(content)
-        for name, _ in files[1:]:
-            sys.modules.pop(Path(name).stem, None)
-        try:
-            return registry.find(str(Path(folder, label)))
-        finally:
-            sys.path[:] = paths

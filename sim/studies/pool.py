@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import threading
@@ -14,8 +15,6 @@ from pathlib import Path
 
 from sim.studies.jobs import Job, Result
 
-_LOCAL = threading.local()
-
 
 class Worker:
     """Its process starts with its first job, and again after a job has ended it."""
@@ -23,6 +22,10 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._is_overdue = self._is_dismissed = False
+
+    @property
+    def is_dismissed(self) -> bool:
+        return self._is_dismissed
 
     def perform(self, job: Job) -> Result:
         if self._is_dismissed:
@@ -32,7 +35,7 @@ class Worker:
         try:
             return self._converse(process, job)
         except (EOFError, OSError, pickle.UnpicklingError):
-            status = self._end()
+            status = self.end()
         if self._is_overdue:
             return job.failure(f"it took longer than its time limit of {job.seconds:g} s")
         return job.failure(f"its worker ended with {f'signal {-status}' if status < 0 else f'status {status}'}")
@@ -53,29 +56,38 @@ class Worker:
                 alarm.cancel()
             left = max(0.0, left - (time.monotonic() - started)) if is_timed and left else left
         if self._is_overdue:
-            self._end()
+            self.end()
         result: Result = message
         return result
 
     def _call_time(self, process: subprocess.Popen[bytes]) -> None:
         self._is_overdue = True
-        process.kill()
+        _kill(process)
 
-    def _end(self) -> int:
+    def end(self) -> int:
         process, self._process = self._process, None
         if process is None:
             return 0
         # One that has closed its pipe is about to end with a status of its own.
         with suppress(subprocess.TimeoutExpired):
             process.wait(0 if self._is_overdue or self._is_dismissed else 2)
-        process.kill()
+        _kill(process)
         process.communicate() if process.stdin and not process.stdin.closed else process.wait()
         return process.returncode
 
     def dismiss(self) -> None:
         self._is_dismissed = True
         if process := self._process:
-            process.kill()
+            _kill(process)
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    """With all that a plug-in has started, where the system has groups of processes."""
+    if hasattr(os, "killpg"):
+        # The group may have ended already.
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
 
 
 def _start() -> subprocess.Popen[bytes]:
@@ -84,15 +96,9 @@ def _start() -> subprocess.Popen[bytes]:
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     environment = one_thread | dict(os.environ) | {"PYTHONPATH": os.pathsep.join(paths)}
     command = [sys.executable, "-P", "-m", "sim.studies.worker"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
-
-
-def perform_here(job: Job) -> Result:
-    """With a worker that this thread keeps for good. Dask calls it."""
-    if not hasattr(_LOCAL, "worker"):
-        _LOCAL.worker = Worker()
-    result: Result = _LOCAL.worker.perform(job)
-    return result
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
+    )
 
 
 def cores() -> int:
@@ -117,4 +123,4 @@ def perform_locally(jobs: Iterable[Job], count: int) -> Generator[Result, None, 
                 worker.dismiss()
             threads.shutdown()
             for worker in workers:
-                worker._end()
+                worker.end()

@@ -54,7 +54,8 @@ def causes(tables: Tables) -> list[tuple[str, int, str]]:
     return [(cause, count, examples[cause]) for cause, count in counts.most_common(_MOST_CAUSES)]
 
 
-def write_report(tables: Tables, folder: Path) -> None:
+def write_report(tables: Tables, folder: Path, kind: str) -> None:
+    """The page holds PNG figures. Those of another `kind` are written beside them."""
     from sim.report.canvas import drawing
     from sim.report.pages import render
     from sim.studies.figures import figures
@@ -68,7 +69,8 @@ def write_report(tables: Tables, folder: Path) -> None:
                 path = (
                     folder / "figures" / f"{number}-{re.sub(r'[^0-9A-Za-z]+', '-', title).strip('-').lower()[:80]}.png"
                 )
-                figure.savefig(path)
+                for suffix in {".png", f".{kind}"}:
+                    figure.savefig(path.with_suffix(suffix))
                 pictures.append((title, base64.b64encode(path.read_bytes()).decode()))
             header, rows = ranking_table(tables, ranked)
             sections.append({"scenario": scenario, "header": header, "rows": rows, "pictures": pictures})

@@ -19,7 +19,13 @@ from sim.studies.schema import FORMAT, METRICS
 
 DESIGN_NAME, JOURNAL_NAME = "study.json", "runs.jsonl"
 # All that is worked out from the two. It goes when a study starts, so that none of it outlasts a change.
-_DERIVED = ("results.csv", "comparison.csv", "timing.csv", "report.html", "figures/*.png")
+_DERIVED = (
+    "results.csv",
+    "comparison.csv",
+    "timing.csv",
+    "report.html",
+    *(f"figures/[0-9]*-*.{kind}" for kind in ("png", "svg", "pdf")),
+)
 
 Outcomes = dict[tuple[str, int], Outcome]
 

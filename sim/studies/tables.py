@@ -158,9 +158,21 @@ class Tables:
 
     @property
     def caveat(self) -> str:
-        if not self.comparisons or len(self.design.seeds) >= self.seeds_needed:
-            return ""
-        tests = f"{self.comparisons} comparison{'s' * (self.comparisons > 1)}"
-        return (
-            f"Too few seeds to tell: with {tests}, no difference can pass the test in fewer than {self.seeds_needed}."
-        )
+        if self.comparisons and len(self.design.seeds) < self.seeds_needed:
+            tests = f"{self.comparisons} comparison{'s' * (self.comparisons > 1)}"
+            return (
+                f"Too few seeds to tell whether a difference is chance: with {tests}, the test needs "
+                f"{self.seeds_needed}. If nothing in the scenario is random, the differences hold for this one mission."
+            )
+        is_fixed = [
+            len({round(value, 9) for value in self.values(n, arm.metric)}) == 1
+            for n, arm in enumerate(self.design.arms)
+        ]
+        if count := sum(
+            is_fixed[n] and is_fixed[arm.baseline] for n, arm in enumerate(self.design.arms) if arm.baseline != n
+        ):
+            return (
+                f"In {count} of {self.comparisons} comparisons every seed gave the same result. Their p-values mean "
+                "nothing: the difference holds for that one mission, and need not for others."
+            )
+        return ""

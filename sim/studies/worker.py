@@ -23,6 +23,9 @@ def main() -> None:
     orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    if hasattr(os, "register_at_fork"):
+        # A plug-in's child must not hold the pipe open, or this worker's end would go unnoticed.
+        os.register_at_fork(after_in_child=lambda: os.dup2(0, answers.fileno()))
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, jobs), daemon=True).start()
 
@@ -41,10 +44,12 @@ def main() -> None:
 
 
 def _listen(orders: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
-    """When the study is gone, so is its worker, even in mid-run."""
+    """When the study is gone, so are its worker and that one's children, even in mid-run."""
     while orders.peek(1):  # type: ignore[attr-defined]
         jobs.put(pickle.load(orders))
     sys.stderr.flush()
+    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
+        os.killpg(0, signal.SIGKILL)
     os._exit(0)
 
 

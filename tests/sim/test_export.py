@@ -120,3 +120,11 @@ def test_no_cell_of_any_csv_starts_a_formula():
     }
     assert {"'=1+1", "'@a", "'-u", "'+s.yaml", "'=x"} <= cells
     assert [cell for cell in cells if cell.startswith(("=", "+", "@", "-u"))] == []
+
+
+def test_a_new_run_leaves_no_mission_of_the_old_one():
+    for command in ("run river-flood --out run --no-report", "export run --format wpl"):
+        assert skytwin(*command.split()).exit_code == 0
+    assert list(Path("run/export").iterdir())
+    skytwin("run", "changchun", "--planner", "greedy", "--out", "run", "--overwrite", "--no-report")
+    assert not list(Path("run/export").iterdir())

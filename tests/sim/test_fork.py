@@ -1,3 +1,4 @@
+import json
 import random
 from pathlib import Path
 
@@ -84,10 +85,11 @@ def test_a_change_to_the_past_is_refused(fly, changes):
 
 def test_a_log_that_flies_differently_is_refused(fly):
     run = fly(TWO_CALLS)
+    kept = forked(run, 50).log.read_bytes()
     run.log.write_text(run.log.read_text().replace('"delay":4.0', '"delay":3.0', 1))
     with pytest.raises(InputError, match="differs from its log"):
-        sim.fork(run.log, 50, out="fork")
-    assert not list(Path("fork").iterdir())
+        sim.fork(run.log, 50, out="fork", overwrite=True)
+    assert Path("fork/events.jsonl").read_bytes() == kept and not list(Path("fork").glob("unfinished*"))
 
 
 def test_the_command_shows_both_outcomes(fly):
@@ -95,3 +97,33 @@ def test_the_command_shows_both_outcomes(fly):
         "fork", fly(TWO_CALLS).log, "--at", 50, "--event", "{time: 60, target: b, cancel: true}", "--no-report"
     )
     assert "served 2 1 -1" in " ".join(result.stdout.split())
+
+
+def test_a_fork_of_a_fork_keeps_the_first_forks_settings(fly):
+    first = forked(fly(TWO_CALLS), 50, planner="greedy", overrides={"twin.delay": 1})
+    assert {forked(first, time, out=f"at{time}").log.read_bytes() for time in (20, 50)} == {first.log.read_bytes()}
+    assert starts(forked(first, 50, out="more", overrides={"twin.command_delay": 2})) == {"a": 19, "b": 113}
+    with pytest.raises(InputError, match="itself a fork from minute 50"):
+        sim.fork(first.log, 20, overrides={"twin.delay": 0})
+
+
+def test_a_fork_can_add_targets_and_threats(fly):
+    added = [f"targets.+={json.dumps(target(name, 0, y, appears=60))}" for name, y in (("c", 3), ("d", 4))]
+    added.append("threats.+={kind: no_fly, at: [50, 50], radius: 1, from: 60}")
+    flags = [word for setting in added for word in ("--set", setting)]
+    assert skytwin("fork", fly(TWO_CALLS).log, "--at", 50, *flags, "--out", "fork", "--no-report").exit_code == 0
+    assert starts(sim.replay("fork")) == {"a": 19, "c": 67, "d": 68, "b": 114}
+
+
+def test_another_version_of_a_plug_in_takes_over_from_the_log(fly):
+    class Mine:
+        def __init__(self, works):
+            self.works = works
+
+        def plan(self, problem, current, budget, rng):
+            return [problem.completed(current) if self.works else current]
+
+    run = fly(TWO_CALLS, planner=Mine(works=False))
+    assert starts(forked(run, 50, planner=Mine(works=True))) == {"a": 114, "b": 134}
+    with pytest.raises(InputError, match="pass the planner again"):
+        sim.fork(run.log, 50)

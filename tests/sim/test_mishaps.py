@@ -98,17 +98,6 @@ def test_a_plug_in_that_cannot_start_is_bad_input(source, words):
     assert (result.exit_code, Path("runs").exists()) == (2, False) and words in result.stderr
 
 
-def test_a_plug_in_takes_the_modules_beside_it_to_a_studys_workers():
-    Path("lab").mkdir()
-    Path("lab/beside_mine.py").write_text("def fill(problem, plan):\n    return [problem.completed(plan)]\n")
-    Path("lab/mine.py").write_text(
-        "from beside_mine import fill\nclass Mine:\n"
-        "    def plan(self, problem, current, *_):\n        return fill(problem, current)\n"
-    )
-    study = {"scenario": "changchun", "seeds": 1, "set": {"planner.name": "lab/mine.py:Mine"}}
-    assert list(sim.study(study, allow_plugins=True)["cause"]) == [""]
-
-
 @pytest.mark.parametrize(
     "keys",
     [

@@ -108,3 +108,15 @@ def test_tracks_come_from_a_table_by_their_ids(fly):
     assert starts(fly(mission(*rafts, start="9:00"))) == pytest.approx({"raft": 20, "boat": 95})
     with pytest.raises(InputError, match="none is 'rafts'"):
         scenarios.load(mission({"id": "rafts", "track": "drift.csv"}, start="9:00"))
+
+
+@pytest.mark.parametrize("day", ["", "2026-05-01 "])
+def test_fixes_may_be_in_any_order_repeated_or_from_before_the_start(day):
+    def track(*fixes):
+        Path("gps.csv").write_text("time,x,y\n" + "".join(f"{day}{time},{x},0\n" for time, x in fixes))
+        (raft,) = scenarios.load(mission({"id": "raft", "track": "gps.csv"}, start=f"{day}9:00")).targets
+        return [(point.time, point.at[0]) for point in raft.track]
+
+    assert track(("9:30", 9), ("9:10", 4), ("9:10", 4), ("8:50", 2), ("8:00", 0)) == [(0, 3), (10, 4), (30, 9)]
+    with pytest.raises(InputError, match=r"gps\.csv, line 3: an earlier row has this time"):
+        track(("9:10", 4), ("9:10", 5))

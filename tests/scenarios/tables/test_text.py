@@ -7,6 +7,7 @@ from tests.support.missions import skytwin
 from tests.support.tables import ON_THE_GLOBE, table, warnings_of
 
 CLEAN = "id,x,y,demand\n007,1.5,-2,1250.5\nCrêt,4,6.25,3\n"
+NINE = {"keys": {"start": "9:00"}}
 MEANT = [("007", (1.5, -2, 0), {"mass": 1250.5}), ("Crêt", (4, 6.25, 0), {"mass": 3})]
 
 
@@ -99,6 +100,12 @@ def test_degrees_in_any_form(lat, lon):
     assert (found.at.lat, found.at.lon) == pytest.approx((12.175, -86.25))
 
 
+def test_a_header_may_name_the_hemisphere_or_utc():
+    keys = ON_THE_GLOBE | {"start": "2026-05-01 9:00+02:00"}
+    (found,) = table("Latitude (South),Lon W,Due (UTC)\n0.3,86,2026-05-01 10:00\n", keys=keys).targets
+    assert (found.at.lat, found.at.lon, found.due) == (-0.3, -86, 180)
+
+
 def test_hxl_tags_name_the_position_where_the_header_does_not():
     (found,) = table("nom,nord,est\n#loc+name,#geo +lat,#geo+lon\na,12,-86\n", keys=ON_THE_GLOBE).targets
     assert (found.at.lat, found.at.lon) == (12, -86)
@@ -114,6 +121,8 @@ def test_hxl_tags_name_the_position_where_the_header_does_not():
         (("1/2/26 11:30 PM", "1/3/26 3:00 AM"), "2026-01-02 23:00"),
         (("1 May 2026 09:30", "May 1, 2026 13:00"), "9:00"),
         (("2026-05-01T00:30Z", "2026-05-01 13:00"), "2026-05-01 9:00+09:00"),
+        (("1777627800", "1777640400"), "2026-05-01 11:00+02:00"),
+        (("9:30 am", "1 PM"), "9:00"),
         (("0,395833333", "0,541666667"), "9:00"),
         (("46143.39583333", "46143.54166667"), "2026-05-01 9:00"),
     ],
@@ -137,7 +146,7 @@ def test_a_demand_in_litres_is_a_volume():
     ("text", "entry", "ids", "words"),
     [
         ("name,x,y\nschool,1,1\nschool,2,2\n", {}, ["t-1", "t-2"], "'school' is used twice"),
-        ("id,x,y\nhome,1,1\n", {}, ["t-1"], "'home' is used twice"),
+        ("id,x,y\nhome,1,1\n", {}, ["t-1"], "'home' is also that of a base"),
         (
             "id,x,y\n7,1,1\n007,2,2\nNA,3,3\nTotal,6,6\n",
             {},
@@ -148,6 +157,15 @@ def test_a_demand_in_litres_is_a_volume():
         ("x,y,Demand (boxes)\n1,1,2\n", {}, ["t-1"], "'boxes' in the column"),
         ("x,y,Demand (g)\n1,1,2\n", {"scale": {"demand": 0.001}}, ["t-1"], "and then scaled too"),
         ("x,y,due\n1,1,0.3958\n", {}, ["t-1"], "looks like a spreadsheet's times"),
+        ("x,y,due\n1,1,1430\n2,2,1015\n", NINE, ["t-1", "t-2"], "read as minutes after the start"),
+        ("x,y,appears\n1,1,2026-04-30 22:00\n", NINE, ["t-1"], "`start` has no date"),
+        ("x,y,Due (EST)\n1,1,10:00\n", NINE, ["t-1"], "'EST' in the column"),
+        ("x,y,date,due\n1,1,2026-05-01,9:30\n2,2,2026-05-02,9:30\n", NINE, ["t-1", "t-2"], "holds several days"),
+        ("x,y,Grams needed\n1,1,2\n", {"columns": {"demand": "Grams needed"}}, ["t-1"], "'grams' in the column"),
+        ("x\ty\tdemand\n1\t1\t1.250\n2\t2\t600\n", {}, ["t-1", "t-2"], "If it separates thousands"),
+        ("x,y,people,demand\n1,1,9,2\n2,2,9,2\n3,3,2\n", {}, ["t-1", "t-2", "t-3"], "line 4: this row is shorter"),
+        ("x,y,priority\n1,1,A\n", {"priority": "C"}, ["t-1"], "the column 'priority' is not read"),
+        ("x,y,Demand (L)\n1,1,2\n", {"keys": {"uav": {"payload": 5}}}, ["t-1"], "weighs nothing"),
         ("x,y\n", {}, [], "no row with a position"),
     ],
 )
@@ -172,6 +190,7 @@ def test_what_is_guessed_or_skipped_is_said(text, entry, ids, words):
         ("lat,lon\n86 W,12 N\n", {"keys": ON_THE_GLOBE}, "swapped"),
         ("x;y;demand\n1;1;1.250\n", {}, "line 2: demand: '1.250' could be 1.250 or 1250.*`decimal: comma`"),
         ('x,y,demand\n1,1,"1,250"\n', {}, "`decimal: comma`"),
+        ("lat\tlon\tdemand\n12.1\t-86.25\t1,250\n", {"keys": ON_THE_GLOBE}, "`decimal: comma`"),
         ("lat;lon;demand\n12.1;-86.25;1,250\n", {"keys": ON_THE_GLOBE}, "`decimal: comma`"),
         ("x,y,demand\n1,1,inf\n2,2,-1\n", {}, "(?s)line 2.*'inf'.*line 3.*negative"),
         ("x,y,due\n1,1,2026-05-01 23:00\n2,2,2026-05-02 1:00\n", {"keys": {"start": "9:00"}}, "`start: 2026-05-01"),

@@ -42,6 +42,16 @@ def test_typed_cells_formats_and_merged_cells_are_read_as_they_show():
     ]
 
 
+def test_a_format_gives_a_unit_an_ids_letters_or_a_times_colon():
+    def dress(sheet):
+        for cell, form in {"A2": '"SH-"000', "A3": "0.00", "D2": '0 "g"', "E2": "00\\:00"}.items():
+            sheet[cell].number_format = form
+
+    rows = [["id", "x", "y", "demand", "due"], [7, 1, 1, 600, 930], [1.1, 1, 1, 2, timedelta(hours=10.5)]]
+    found = table(workbook(dress, S=rows), keys={"start": "9:00"}).targets
+    assert [(t.id, t.demand["mass"], t.due) for t in found] == [("SH-007", 0.6, 30), ("1.10", 2, 90)]
+
+
 def test_sheet_chooses_among_several_tables():
     book = workbook(May=[["x", "y"], [1, 1]], June=[["x", "y"], [2, 2]])
     assert table(book, sheet="june").targets[0].at == (2, 2, 0)

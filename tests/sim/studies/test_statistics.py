@@ -56,6 +56,10 @@ def test_too_few_seeds_is_said_plainly():
         assert (tables.findings["distance"][1].verdict, bool(tables.caveat)) == (verdict, count == 5)
 
 
+def test_copies_of_one_mission_are_not_passed_off_as_a_sample():
+    assert "every seed gave the same" in tables_of(old=[{"distance": 9}] * 9, new=[{"distance": 8}] * 9).caveat
+
+
 def test_an_arm_cannot_win_by_giving_up_or_by_failing():
     tables = tables_of(
         sound=[{"distance": 99}] * 12,

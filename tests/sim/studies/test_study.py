@@ -33,7 +33,10 @@ class Mine:
             raise ValueError("no idea")
         if self.trouble == "dies":
             os._exit(7)
-        time.sleep({"hangs": 1000, "dawdles": 0.02}.get(self.trouble, 0))
+        kind, _, folder = self.trouble.partition(" in ")
+        if folder:
+            open(f"{folder}/hung-{os.getpid()}", "w").close()
+        time.sleep({"hangs": 1000, "dawdles": 0.02}.get(kind, 0))
         return [problem.completed(current)]
 """
 SKYTWIN = [sys.executable, "-c", "from sim.cli.app import main; main()"]
@@ -77,6 +80,17 @@ def test_a_study_writes_its_results_and_each_row_can_be_run_again():
     assert Path("out/report.html").read_text().count("<img") == len(list(Path("out/figures").iterdir())) == 2
 
 
+def stop_a_study_that_hangs(address):
+    """Once it holds both of the cluster's threads. The next study can run only if they are let go."""
+    settings = {"planner.name": "mine.py:Mine", "planner.trouble": f"hangs in {Path.cwd()}"}
+    Path("hang.yaml").write_text(json.dumps({"scenario": "small.yaml", "seeds": 2, "set": settings}))
+    with subprocess.Popen([*SKYTWIN, "study", "hang.yaml", "--allow-plugins", "--scheduler", address]) as process:
+        while len(list(Path().glob("hung-*"))) < 2:
+            assert process.poll() is None
+            time.sleep(0.05)
+        process.kill()
+
+
 def test_rows_are_the_same_on_one_worker_on_two_on_dask_and_after_a_kill(tmp_path):
     write(STUDY | {"vary": STUDY["vary"] | {"planner.name": ["mine.py:Mine"]}, "set": {"planner.trouble": "dawdles"}})
     expected = sim.study("study.yaml", jobs=1, allow_plugins=True, out="one")
@@ -103,6 +117,7 @@ def test_rows_are_the_same_on_one_worker_on_two_on_dask_and_after_a_kill(tmp_pat
     commands += [[*dask, "worker", address, "--nthreads", "1", "--no-nanny", *quiet]] * 2
     cluster = [subprocess.Popen(command, cwd="elsewhere", stderr=subprocess.DEVNULL) for command in commands]
     try:
+        stop_a_study_that_hangs(address)
         assert study("--scheduler", address, "--no-report", out="dask").exit_code == 0
     finally:
         for process in cluster:
@@ -156,6 +171,8 @@ def test_a_changed_table_never_mixes_with_old_rows():
         ({"scenario": "absent.yaml"}, "no file absent.yaml"),
         ({"seeds": 0}, "not a number of seeds"),
         ({"seeds": 900_000}, "the most are"),
+        ({"vary": {"objectives": [["distance"], ["makespan"]]}}, "`metric: weighted_delay`"),
+        ({"vary": {"twin": {"delay": [0, 1]}}}, "study.yaml, line 5: twin: a list is not a mapping"),
         ({"format": 2}, "Upgrade Skytwin"),
     ],
 )
@@ -163,6 +180,11 @@ def test_the_whole_grid_is_checked_before_anything_runs(changes, words):
     write(STUDY | changes)
     result = study()
     assert (result.exit_code, Path("out").exists()) == (2, False) and words in result.stderr
+
+
+def test_a_decimal_comma_in_a_list_draws_a_warning():
+    Path("study.yaml").write_text("scenario: small.yaml\nvary:\n  twin.delay: [2,5, 10]\n")
+    assert "line 3: '2,5' is read as two values" in skytwin("check", "study.yaml").stderr
 
 
 def test_a_plug_in_runs_only_if_it_is_allowed():
