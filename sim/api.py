@@ -1,6 +1,7 @@
 """Run a scenario, or replay its log."""
 
 import json
+import math
 import os
 import time
 import warnings
@@ -195,7 +196,10 @@ def replay(run: PathLike) -> Run:
     log = Log(run)
     summariser = Summariser(log.header, log.mission)
     log.feed(summariser.follow)
-    return Run(log.scenario, summariser.summary(), log.path)
+    summary = summariser.summary()
+    if not all(map(math.isfinite, summary["metrics"].values())):
+        raise log.damage(1, "its events do not fit its scenario")
+    return Run(log.scenario, summary, log.path)
 
 
 def _read_json(path: Path) -> Any:

@@ -1,6 +1,8 @@
 """Fly one mission: join the world, the twin and the log, and run the clock."""
 
-from collections.abc import Callable, Sequence
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib.metadata import version
@@ -77,7 +79,8 @@ class Flight:
             clock.at(era.until, Rank.FORK, partial(change, regime, replans=replans), vital=replans)
         world.brief()
         world.start(twin.first_commands())
-        clock.run_out(progress and (lambda now: progress(now, summariser.served, len(twin.planning_seconds))))
+        with _collecting_seldom():
+            clock.run_out(progress and (lambda now: progress(now, summariser.served, len(twin.planning_seconds))))
         for event in unserved_needs(world, replans=regimes[-1].staff.later is not None):
             writer.record(event)
         writer.record(End(clock.now, writer.lines + 1))
@@ -104,6 +107,17 @@ class Flight:
             staff = Staff(self.planner, later, Budget(scenario.planner.evaluations, scenario.planner.seconds), rng)
             regimes.append(Regime(mission.setting, scenario.twin, scenario.replan, staff))
         return regimes
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """A replan makes thousands of short-lived objects, and sweeping as often as usual takes a tenth of a run."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], 50_000), *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @cache

@@ -199,6 +199,6 @@ def _plan(chronicle: Chronicle, plan: Planned, news: list[Event], changes: list[
         "news": told[:_MOST_LISTED],
         "changes": changes[:_MOST_LISTED] + more,
         "moved": [plan.moved, plan.moved + plan.kept],
-        "chosen": [[name, plan.objectives[name]] for name in objectives],
+        "chosen": [[name, plan.objectives[name]] for name in objectives if name in plan.objectives],
         "front": [[round(value, 2) for value in member] for member in plan.front],
     }
