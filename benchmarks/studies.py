@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 import sim
 
@@ -26,8 +27,10 @@ def seconds(study, jobs):
 
 def main():
     seconds({"scenario": "rising-water", "seeds": 2}, 2)
-    one, two = (seconds({"scenario": "rising-water", "seeds": 200}, jobs) for jobs in (1, 2))
-    print(f"200 runs: {one:.1f} s on one worker, {two:.1f} s on two; {one / two:.2f} times as fast")
+    pairs = [[seconds({"scenario": "rising-water", "seeds": 200}, jobs) for jobs in (1, 2)] for _ in range(5)]
+    (one, two), ratios = map(median, zip(*pairs, strict=True)), sorted(one / two for one, two in pairs)
+    spread = f"{median(ratios):.2f} times as fast (from {ratios[0]:.2f} to {ratios[-1]:.2f})"
+    print(f"200 runs: {one:.1f} s on one worker, {two:.1f} s on two; {spread}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "small.yaml")
         path.write_text(json.dumps(SMALL), encoding="utf-8")

@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 from planners.kernels.linking import make_callable
@@ -121,6 +122,8 @@ def compile_in_turns(on_start: Callable[[], None], on_end: Callable[[], None]) -
     from filelock import FileLock
 
     if folder := cache_folder():
+        # Numba's own set-up is half of a first load, and needs no turn.
+        cpu_target.target_context.refresh()
         lock = FileLock(folder / "lock")
 
         def start() -> None:
