@@ -85,7 +85,8 @@ def showing_progress(horizon: float | None) -> Iterator["Progress"]:
             if time.monotonic() < last_said + (0.1 if err.is_terminal else _SECONDS_BETWEEN_LINES):
                 return
             last_said = time.monotonic()
-            text = f"Minute {now:,.0f}{f' of {horizon:,.0f}' if horizon else ''}: {served:,} served, {plans:,} plans"
+            minute = f"Minute {now:,.0f}{f' of {horizon:,.0f}' if horizon else ''}"
+            text = f"{minute}: {served:,} served, {display.counted(plans, 'plan')}"
             (status.update if err.is_terminal else say)(text)
 
         yield show
