@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from scenarios.faults import BadValue
-from scenarios.units import measure, quantity, show
+from scenarios.units import is_bare, quantity, show
 
 _NUMBER = r"\d{1,3}(?:[.,]\d+)?"
 _NEXT = rf"(?<!\d) ?({_NUMBER}) ?"
@@ -14,7 +14,7 @@ _SIGNS = str.maketrans({"º": "°", "˚": "°", "′": "'", "’": "'", "´": "'
 
 def degrees(value: object, letters: str) -> float:
     """`letters` are the axis's own: NS or EW."""
-    if not isinstance(value, str) or (measure(value) or (0, "none"))[1] is None:
+    if not isinstance(value, str) or is_bare(value):
         return quantity(value, "number")
     text = unicodedata.normalize("NFKC", value.translate(_SIGNS)).upper().replace("''", '"')
     match = _ANGLE.fullmatch(" ".join(text.split()))

@@ -46,6 +46,10 @@ def load_whole(document: dict[str, Any]) -> Scenario:
     return _read(documents.adopt(document, Place("scenario")), Shelf(is_closed=True), [])
 
 
+def is_study(document: object) -> bool:
+    return isinstance(document, dict) and "scenario" in document and "bases" not in document
+
+
 def _is_as_loaded(scenario: Scenario) -> bool:
     """False for a copy with changed fields, which no longer is what its file says."""
     return scenario._origin.fields == dict(scenario)
@@ -63,7 +67,7 @@ def _document(source: ScenarioSource, warnings: list[Fault]) -> tuple[Section, S
     if not isinstance(document, Section):
         remedy = "It needs `bases`, `fleet` and `targets`; `skytwin new` writes a starter."
         raise InputError(Fault(Place(str(path), 1), "this is not a scenario", remedy))
-    if "scenario" in document and "bases" not in document:
+    if is_study(document):
         raise InputError(Fault(Place(str(path), 1), "this is a study", f"Run it with: skytwin study {path}"))
     if "name" not in document:
         document.put("name", path.stem, document.place)

@@ -65,6 +65,17 @@ def measure(value: object) -> tuple[float, str | None] | None:
     return (float(match[1]) / divisor if divisor * factor == 1 else float(match[1]) * factor), kind
 
 
+def is_bare(value: object) -> bool:
+    """Whether it is a number with no unit."""
+    measured = measure(value)
+    return measured is not None and measured[1] is None
+
+
+def is_unit(text: str) -> bool:
+    measured = measure(f"1 {text}")
+    return measured is not None and measured[1] is not None
+
+
 def quantity(value: object, kind: str) -> float:
     """Read `value` as a `kind` of `UNITS`. A bare number is in the standard unit."""
     units = ", ".join(UNITS[kind])

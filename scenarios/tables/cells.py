@@ -12,7 +12,7 @@ from scenarios.schema.values import Reading
 from scenarios.tables import moments, numerals, suspicions
 from scenarios.tables.columns import TEXT_KEYS, TIME_KEYS, Column, Layout
 from scenarios.tables.grids import UNCALCULATED, Exact
-from scenarios.units import UNITS, measure
+from scenarios.units import UNITS, is_bare, measure
 
 _MISSING = frozenset(
     {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "nat", "null", "none", "nil", "\\n", "-", "--", "–", "—", "?"}
@@ -87,8 +87,8 @@ class CellReader:
         if column.key in TEXT_KEYS:
             return getattr(cell, "shown", "") or cell
         if column.key in _DEGREES and column.key not in self._source.scale:
-            is_bare = cell[0].isdecimal() and cell[-1].isdecimal()
-            return Text.at(f"{cell} {column.header.side * is_bare}".strip(), place)
+            names_no_side = cell[0].isdecimal() and cell[-1].isdecimal()
+            return Text.at(f"{cell} {column.header.side * names_no_side}".strip(), place)
         if column.key in TIME_KEYS:
             return self._time(cell, column, place)
         if (span := _ELAPSED.fullmatch(cell)) and column.key == "service":
@@ -119,7 +119,7 @@ class CellReader:
             if column.key not in self._source.scale:
                 remedy = f"Turn it into a count with `scale: {{{column.key}: ...}}`."
                 raise BadValue(f"its header has a unit, but {column.item} is counted", remedy)
-        elif column.header.unit and (measure(text) or (0, ""))[1] is None:
+        elif column.header.unit and is_bare(text):
             text = f"{text} {column.header.unit}"
         amount, factor = measure(text), self._source.scale.get(column.key)
         if factor is not None:

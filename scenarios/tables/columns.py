@@ -68,9 +68,9 @@ class ColumnFinder:
                 notes = [cell.strip(" ()[]-") for cell in below] + [""] * len(headers)
                 headers = [Header(h.text, h.name, note or h.note) for h, note in zip(headers, notes, strict=False)]
             body = body[1:]
-        found = self._matches(headers)
-        found = {slot: at for slot, at in self._matches(tags).items() if at} | found
-        found |= {slot: at for slot, at in self._matches(tags).items() if not found[slot]}
+        tagged = {slot: at for slot, at in self._matches(tags).items() if at}
+        found = tagged | self._matches(headers)
+        found |= {slot: at for slot, at in tagged.items() if not found[slot]}
         if grid.position and not self.source.columns.keys() & set(POSITION_KEYS):
             found = {slot: indices for slot, indices in found.items() if slot[0] not in POSITION_KEYS}
             found |= {(key, None): [len(headers) - 2 + axis] for axis, key in enumerate(grid.position)}

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from scenarios.units import measure
+from scenarios.units import is_unit, measure
 
 MOST_TITLE_ROWS = 50
 
@@ -37,7 +37,7 @@ class Header:
 
     @property
     def unit(self) -> str:
-        return self.note if (measure(f"1 {self.note}") or (0, None))[1] else ""
+        return self.note if is_unit(self.note) else ""
 
     @property
     def side(self) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 
 from scenarios.faults import Fault, InputError, Place
 from scenarios.tables.grids import MOST_CELLS, MOST_ROWS, UNCALCULATED, Exact, Grid, too_large
-from scenarios.units import measure
+from scenarios.units import is_unit
 
 MOST_UNPACKED = 100_000_000
 _SHEET_ROWS = 1_048_576
@@ -133,6 +133,5 @@ def _number(value: float, form: str) -> Exact:
     before, after = (re.sub(r'["\\]', "", text) for text in (match[1], match[4]))
     decimals = len(match[3] or "")
     figures = f"{value:0{match[2].count('0') + decimals + bool(decimals)}.{decimals}f}"
-    has_unit = (measure(f"1 {after}") or (0, None))[1]
     shown = f"{before}{figures if float(figures) == value else exact}{after}"
-    return Exact(f"{exact} {after.strip()}" if has_unit else exact).showing(shown)
+    return Exact(f"{exact} {after.strip()}" if is_unit(after) else exact).showing(shown)

@@ -19,23 +19,23 @@ _NAMES = ("name", "id")
 def with_zones_read(document: Section, shelf: Shelf, reading: Reading) -> tuple[Section, list[Fault]]:
     """A document in which each threat with a `file` has given way to its zones, and the faults of those files."""
     listed = document.get("threats")
-    if not isinstance(listed, list) or not any(isinstance(entry, Section) and "file" in entry for entry in listed):
+    if not isinstance(listed, list) or not any(map(_is_file, listed)):
         return document, []
-    threats, faults, names = (
-        [],
-        [],
-        Counter(str(entry.get("id")) for entry in listed if isinstance(entry, Section) and "file" not in entry),
-    )
+    threats, faults = [], []
+    names = Counter(str(entry.get("id")) for entry in listed if isinstance(entry, Section) and not _is_file(entry))
     for number, entry in enumerate(listed):
         try:
-            is_file = isinstance(entry, Section) and "file" in entry
-            threats += list(_zones(entry, f"threats.{number}", shelf, reading, names)) if is_file else [entry]
+            threats += list(_zones(entry, f"threats.{number}", shelf, reading, names)) if _is_file(entry) else [entry]
         except InputError as error:
             faults += error.faults
     whole = Section(document.place)
     whole.update(document, threats=threats)
     whole.places = document.places
     return whole, faults
+
+
+def _is_file(entry: object) -> bool:
+    return isinstance(entry, Section) and "file" in entry
 
 
 def _zones(entry: Section, label: str, shelf: Shelf, reading: Reading, names: Counter[str]) -> Iterator[Section]:

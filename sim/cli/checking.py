@@ -5,6 +5,7 @@ from pathlib import Path
 from scenarios import documents
 from scenarios.bundled import bundled_studies
 from scenarios.goods import describe, total
+from scenarios.loading import is_study
 from scenarios.mission import Mission
 from scenarios.obstacles import obstacles
 from scenarios.overrides import parse_settings
@@ -23,17 +24,16 @@ _LARGEST_STUDY = 1_000_000
 
 def check(source: str, planner: str | None, seed: int | None, settings: list[str], *, allow_plugins: bool) -> None:
     with command():
-        if _is_study(source):
+        if _names_a_study(source):
             _check_study(source, allow_plugins=allow_plugins)
         else:
             _check_scenario(source, planner, seed, settings)
 
 
-def _is_study(source: str) -> bool:
+def _names_a_study(source: str) -> bool:
     if not is_file(path := Path(source)):
         return source in bundled_studies()
-    document = documents.parse(read_text(path, []), source) if path.stat().st_size < _LARGEST_STUDY else None
-    return isinstance(document, dict) and "scenario" in document and "bases" not in document
+    return path.stat().st_size < _LARGEST_STUDY and is_study(documents.parse(read_text(path, []), source))
 
 
 def _check_study(source: str, *, allow_plugins: bool) -> None:

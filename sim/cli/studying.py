@@ -72,15 +72,19 @@ def show_study(tables: "Tables") -> None:
         say(f"{counted(count, 'run')} without a result: {cause}\n  {example}", "red")
 
 
+def _is_too_wide(lines: list[list[str]]) -> bool:
+    return sum(max(map(len, column)) + 3 for column in zip(*lines, strict=True)) - 3 > out.width
+
+
 def _fitted(header: list[str], rows: list[list[str]]) -> tuple[list[str], list[list[str]]]:
     """A narrow terminal does without the units, and then without the test's figures, which the report has."""
     lines = [header, *rows]
     for spare in ("", "p (Holm)", "against baseline", "regret"):
-        if sum(max(map(len, column)) + 3 for column in zip(*lines, strict=True)) - 3 > out.width:
+        if _is_too_wide(lines):
             kept = [index for index, name in enumerate(lines[0]) if name != spare]
             lines = [[line[index] for index in kept] for line in lines]
             lines[0] = [name if name == "p (Holm)" else name.partition(" (")[0] for name in lines[0]]
-    if sum(max(map(len, column)) + 3 for column in zip(*lines, strict=True)) - 3 > out.width:
+    if _is_too_wide(lines):
         lines[0] = [name.replace(".", ".\n").replace("_", "_\n") for name in lines[0]]
     return lines[0], lines[1:]
 

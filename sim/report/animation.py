@@ -12,7 +12,7 @@ from PIL import Image
 from digital_twin.messages import LOST
 from scenarios import times
 from sim.log.chronicle import Chronicle, standing_at
-from sim.report.canvas import COLOURS, drawing, new_figure
+from sim.report.canvas import COLOURS, LEGEND_BESIDE, drawing, new_figure
 from sim.report.curves import PRIORITY_COLOURS
 from sim.report.routes import MARKERS, THREATS, threat_patch
 
@@ -55,7 +55,7 @@ def _set_stage(axes: Axes, chronicle: Chronicle) -> None:
         Line2D([], [], marker="o", color=COLOURS[0], label="UAV"),
         Line2D([], [], ls="", marker="D", mfc="none", color=_INK, label="UAV, as believed"),
     ]
-    axes.legend(handles=key, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    axes.legend(handles=key, **LEGEND_BESIDE)
     axes.set(xlabel="km east", ylabel="km north")
     axes.set_title(chronicle.scenario.name, loc="left")
     axes.margins(0.08)

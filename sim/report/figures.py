@@ -1,14 +1,13 @@
 """A run's figures by name, on given axes or as files."""
 
 from pathlib import Path
-from typing import Any
 
 from matplotlib.axes import Axes
 
 from scenarios.faults import suggest
 from sim.log.chronicle import Chronicle
 from sim.report import curves
-from sim.report.canvas import drawing, new_figure, time_axis
+from sim.report.canvas import LEGEND_BESIDE, drawing, new_figure, time_axis
 from sim.report.routes import draw_routes
 from sim.report.story import Story, title_of
 from sim.report.timeline import draw_activities, draw_timeline, name_services
@@ -20,7 +19,6 @@ _CURVES = {
     "energy": curves.draw_energy,
     "twin-error": curves.draw_twin_error,
 }
-_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False, "fontsize": 9}
 
 
 def draw(name: str, chronicle: Chronicle, axes: Axes | None = None, story: Story | None = None) -> Axes:
@@ -36,12 +34,12 @@ def draw(name: str, chronicle: Chronicle, axes: Axes | None = None, story: Story
             _CURVES[name](axes, chronicle)
             time_axis(axes, chronicle.end, start)
             if axes.get_legend_handles_labels()[0]:
-                axes.legend(**_BESIDE)
+                axes.legend(**LEGEND_BESIDE)
         elif name == "routes":
             draw_routes(axes, story or Story.of(chronicle.log), chronicle.mission)
         else:
             story = story or Story.of(chronicle.log)
-            axes.legend(handles=draw_activities(axes, story, start), **_BESIDE)
+            axes.legend(handles=draw_activities(axes, story, start), **LEGEND_BESIDE)
             name_services(axes, story)
     return axes
 

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from digital_twin.messages import LOST
 from scenarios.mission import Mission
 from scenarios.sites import Hazard
-from sim.report.canvas import COLOURS
+from sim.report.canvas import COLOURS, LEGEND_BESIDE
 from sim.report.labels import place_labels, shortened
 from sim.report.legs import draw_legs, legs_of
 from sim.report.story import Story
@@ -52,7 +52,7 @@ def draw_routes(axes: Axes, story: Story, mission: Mission) -> None:
     axes.grid(color="#EEEEEE")
     axes.set_axisbelow(True)
     labels = [str(handle.get_label()) for handle in legend]
-    axes.legend(legend, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9)
+    axes.legend(legend, labels, **LEGEND_BESIDE)
     targets = sorted(story.targets.items(), key=lambda named: named[1].outcome != "unserved")
     names = [(base.id, base.at[0], base.at[1]) for base in bases]
     names += [(story.label(name), target.trail[-1][0], target.trail[-1][1]) for name, target in targets]

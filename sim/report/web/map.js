@@ -132,7 +132,7 @@ class MapView {
     for (const each of this.moment.uavs) {
       const uav = each.thing, state = this.shown(each);
       // A twin that predicts well is as far through the orders as the UAV is, though its last report is not.
-      const isLevel = Math.hypot(state.x - each.truth.x, state.y - each.truth.y) < APART_KM && !LOST.has(each.truth.phase);
+      const isLevel = kmBetween(state, each.truth) < APART_KM && !LOST.has(each.truth.phase);
       paint(pen, route, () => line([state, ...uav.route(isLevel ? each.truth : state)]));
       if (this.view !== "belief") paint(pen, lineStyle("trail"), () => line(uav.trail(since, time)));
       if (uav.sight && IN_SORTIE.has(state.phase)) paint(pen, lineStyle("sight"), () => traceCircle(pen, ...this.pixel(state), uav.sight * this.scale));
@@ -151,7 +151,7 @@ class MapView {
       const { truth, belief } = each, state = this.shown(each);
       if (state) add(isOpen(state) ? `${belief ? "open" : "unheard"} ${state.priority}` : state.state, state);
       if (this.view !== "both" || !belief || !isOpen(belief)) continue;
-      const isApart = Math.hypot(truth.x - belief.x, truth.y - belief.y) > APART_KM;
+      const isApart = kmBetween(truth, belief) > APART_KM;
       if (isApart) this.tie(truth, belief);
       if (isApart || !isOpen(truth) || truth.priority !== belief.priority) add(`ghost ${belief.priority}`, belief, isApart ? 1 : 1.5);
     }
@@ -166,7 +166,7 @@ class MapView {
   drawUavs() {
     const size = this.run.uavs.length > 30 ? 6.5 : 9;
     for (const { truth, belief } of this.moment.uavs) {
-      const differs = Math.hypot(truth.x - belief.x, truth.y - belief.y) > APART_KM || LOST.has(truth.phase) !== LOST.has(belief.phase);
+      const differs = kmBetween(truth, belief) > APART_KM || LOST.has(truth.phase) !== LOST.has(belief.phase);
       if (this.view === "both" && differs) this.tie(truth, belief);
       if (this.view === "belief" || (this.view === "both" && differs)) drawUav(this.pen, ...this.pixel(belief), belief, true, size);
       if (this.view !== "belief") drawUav(this.pen, ...this.pixel(truth), truth, false, size);

@@ -47,7 +47,7 @@ function historyOf(run, entries, time) {
 }
 
 function gapText(truth, belief) {
-  const km = Math.hypot(truth.x - belief.x, truth.y - belief.y);
+  const km = kmBetween(truth, belief);
   return km > APART_KM ? `${figure(km)} km off` : "in the right place";
 }
 

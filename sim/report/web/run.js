@@ -16,6 +16,7 @@ function indexAt(rows, time, timeOf = (row) => row[0]) {
   return low - 1;
 }
 
+const kmBetween = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
 const mix = (from, to, share) => from + (to - from) * Math.min(1, Math.max(0, share));
 
 class Uav {
